@@ -1,0 +1,5 @@
+"""`python -m almwatch` is the `almwatch` command."""
+
+from jobs.cli.main import main
+
+main()

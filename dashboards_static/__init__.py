@@ -1,0 +1,1 @@
+"""Templates, styles and scripts for the dashboard, reports and emails."""

@@ -1,0 +1,1 @@
+"""What gets run: the command line, calibration, the daily run and the scheduler."""

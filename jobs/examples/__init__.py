@@ -1,0 +1,1 @@
+"""Example workspaces, with simulated data and illustrative assumptions."""

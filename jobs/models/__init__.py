@@ -1,0 +1,1 @@
+"""Each kind of block, behind the one contract that the daily run relies on."""

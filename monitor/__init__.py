@@ -1,0 +1,1 @@
+"""The daily position: its inputs, figures, storage, alerts and reports."""

@@ -1,0 +1,1 @@
+"""Deciding who must be told, and telling them."""

@@ -1,0 +1,1 @@
+"""Tables, charts and pages. They read the database and value nothing."""

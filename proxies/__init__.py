@@ -1,0 +1,1 @@
+"""Least-squares Monte Carlo proxies for any model that maps drivers to a value."""

@@ -1,0 +1,1 @@
+"""The full models: numbers in, numbers out, with no files and no database."""

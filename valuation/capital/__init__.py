@@ -1,0 +1,1 @@
+"""Measures of vulnerability and of the capital that it needs."""

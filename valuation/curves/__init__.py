@@ -1,0 +1,1 @@
+"""Discount curves from key rates, and their extension past the last tenor."""

@@ -1,0 +1,1 @@
+"""Portfolios that hedge or fund a liability."""

@@ -1,0 +1,1 @@
+"""Random paths of interest rates and asset returns."""
