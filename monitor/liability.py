@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
 
 from valuation.curves.zero_bonds import ZeroBonds
 from valuation.types import BP, Array
@@ -47,3 +50,11 @@ class Valuation:
     @property
     def third_order(self) -> float:
         return self.third_derivative / self.pvfb
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"dv01": self.dv01.tolist(), "hedge": self.hedge and self.hedge.to_json()}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        hedge = None if stored["hedge"] is None else ZeroBonds.from_json(stored["hedge"])
+        return cls(**stored | {"dv01": np.array(stored["dv01"]), "hedge": hedge})
