@@ -1,0 +1,161 @@
+"""Gathers each column of a table, batch by batch, into one array. Only ids and distinct texts are kept as text."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.errors import suggestion
+from monitor.inputs.cells import Cell, folded, is_missing, quoted, text_of
+from monitor.inputs.columns import Column
+from monitor.inputs.dates import not_a_date, parse_date
+from monitor.inputs.numbers import not_a_number, parse_numbers
+from monitor.inputs.options import DateOrder, DecimalMark, ReadOptions
+from monitor.inputs.rows import Problems
+
+Mask = NDArray[np.bool_]
+Lines = NDArray[np.int64]
+
+_TOTALS = {spell(word) for word in ("total", "totals", "grand total") for spell in (str.lower, str.upper, str.title)}
+_PLAIN_ID = bytes(range(ord("!"), ord("~") + 1)).replace(b"=", b"")
+_MOST_CHOICES_SHOWN = 12
+
+
+class Collector(ABC):
+    blanks: Mask
+    refused: Mask
+
+    def __init__(self, column: Column, title: str, problems: Problems, options: ReadOptions) -> None:
+        self.column, self.title, self.problems, self.options = column, title or column.name, problems, options
+
+    @abstractmethod
+    def add(self, cells: Sequence[Cell], lines: Lines) -> None: ...
+
+    @abstractmethod
+    def _values(self, lines: Lines) -> NDArray[Any]:
+        """The whole column. Sets `blanks`, and adds to `refused`."""
+
+    def finish(self, lines: Lines) -> NDArray[Any]:
+        self.refused = np.zeros(len(lines), dtype=bool)
+        values = self._values(lines)
+        if not self.column.blank:
+            self.refuse(self.blanks, lines, lambda row: "the value is missing.")
+        return values
+
+    def refuse(self, where: Mask, lines: Lines, cause: Callable[[int], str]) -> None:
+        self.problems.add_rows(where & ~self.refused, lines, self.title, cause)
+        self.refused |= where
+
+
+class NumberCollector(Collector):
+    has_unit: Mask
+
+    def __init__(self, column: Column, title: str, problems: Problems, options: ReadOptions, mark: DecimalMark) -> None:
+        super().__init__(column, title, problems, options)
+        self._mark = mark
+        self._parts = [parse_numbers([], mark)]
+
+    def add(self, cells: Sequence[Cell], lines: Lines) -> None:
+        part = parse_numbers(cells, self._mark)
+        self.problems.add_rows(
+            part.bad, lines, self.title, lambda row: not_a_number(cells[row], self._mark, self.options)
+        )
+        self._parts.append(part)
+
+    def _values(self, lines: Lines) -> NDArray[Any]:
+        parts, self._parts = self._parts, []
+        values = np.concatenate([part.values for part in parts])
+        self.has_unit = np.concatenate([part.has_unit for part in parts])
+        self.refused |= np.concatenate([part.bad for part in parts])
+        self.blanks = np.isnan(values) & ~self.refused
+        return values
+
+
+class IdCollector(Collector):
+    def __init__(self, column: Column, title: str, problems: Problems, options: ReadOptions) -> None:
+        super().__init__(column, title, problems, options)
+        self._ids: list[Cell] = []
+        self._suspect = False
+
+    def add(self, cells: Sequence[Cell], lines: Lines) -> None:
+        try:
+            is_plain = not "".join(cells).encode().translate(None, _PLAIN_ID)  # type: ignore[arg-type]
+        except TypeError:
+            is_plain = False
+        ids = cells if is_plain else [text_of(cell) for cell in cells]
+        self._suspect = self._suspect or not _TOTALS.isdisjoint(ids)
+        self._ids += ids
+
+    def _values(self, lines: Lines) -> NDArray[Any]:
+        ids, self._ids = np.fromiter(self._ids, object, len(self._ids)), []
+        self.blanks = ids == ""
+        if self._suspect:
+            totals = np.fromiter(map(_TOTALS.__contains__, ids), bool)
+            self.refuse(
+                totals, lines, lambda row: "this looks like a row of totals, which would count twice; remove it."
+            )
+        return ids
+
+
+class TextCollector(Collector):
+    """For a column with few distinct cells, each of which is read once."""
+
+    def __init__(self, column: Column, title: str, problems: Problems, options: ReadOptions) -> None:
+        super().__init__(column, title, problems, options)
+        self.distinct: dict[Cell, int] = defaultdict(count().__next__)
+        self._codes = [np.empty(0, dtype=np.int32)]
+
+    def add(self, cells: Sequence[Cell], lines: Lines) -> None:
+        self._codes.append(np.fromiter(map(self.distinct.__getitem__, cells), np.int32, len(cells)))
+
+    def _values(self, lines: Lines) -> NDArray[Any]:
+        codes = np.concatenate(self._codes)
+        texts = np.array([text_of(cell) for cell in self.distinct], dtype=object)
+        self.blanks = (texts == "")[codes]
+        return texts[codes]
+
+    def _refuse_unknown(self, unknown: Mask, lines: Lines, cause: Callable[[Cell], str]) -> NDArray[np.int32]:
+        """Of the distinct cells that could not be read, the missing ones are blanks and the rest are problems."""
+        cells, codes = list(self.distinct), np.concatenate(self._codes)
+        missing = unknown & np.array([is_missing(cell) for cell in cells], dtype=bool)
+        self.blanks = missing[codes]
+        self.refuse((unknown & ~missing)[codes], lines, lambda row: cause(cells[codes[row]]))
+        return codes
+
+
+class ChoiceCollector(TextCollector):
+    def _values(self, lines: Lines) -> NDArray[Any]:
+        choices = self.column.choices
+        spellings = choices if isinstance(choices, Mapping) else {}
+        known = {folded(spelling): choice for choice, others in spellings.items() for spelling in others}
+        known |= {folded(choice): choice for choice in choices}
+        texts = [text_of(cell) for cell in self.distinct]
+        values = np.array([text if text in choices else known.get(folded(text), "") for text in texts], dtype=object)
+        return values[self._refuse_unknown(values == "", lines, self._not_a_choice)]
+
+    def _not_a_choice(self, cell: Cell) -> str:
+        choices = list(self.column.choices)
+        listed = ", ".join(choices[:_MOST_CHOICES_SHOWN]) + ", …" * (len(choices) > _MOST_CHOICES_SHOWN)
+        return f"{quoted(cell)} is not one of {listed}.{suggestion(text_of(cell), choices)}"
+
+
+class DateCollector(TextCollector):
+    order: DateOrder | None = None
+    """Set once every date has been seen; left unset if it is ambiguous, which has then been reported."""
+
+    def _values(self, lines: Lines) -> NDArray[Any]:
+        order = self.order or "dmy"
+        days = np.array([parse_date(cell, order, self.column.last_year) for cell in self.distinct], "datetime64[D]")
+        codes = self._refuse_unknown(np.isnat(days), lines, lambda cell: not_a_date(cell, order, self.options))
+        return days[codes] if self.order else np.full(len(codes), "NaT", "datetime64[D]")
+
+
+def collector_for(column: Column, title: str, problems: Problems, mark: DecimalMark, options: ReadOptions) -> Collector:
+    by_kind = {"id": IdCollector, "text": TextCollector, "choice": ChoiceCollector, "date": DateCollector}
+    if column.kind in by_kind:
+        return by_kind[column.kind](column, title, problems, options)
+    return NumberCollector(column, title, problems, options, mark)
