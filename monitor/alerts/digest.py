@@ -46,10 +46,8 @@ class Story:
         told = [f"opened {self.alert.opened_on}"] if self.steps[0].state != "opened" else []
         for step in self.steps:
             level = {"opened": f" as a {step.level}", "escalated": " to a breach", "eased": " to a warning"}
-            if step.state != "reminded":
+            if step.state != "reminded" or step is self.steps[-1]:
                 told.append(f"{step.state}{level.get(step.state, '')} {step.date}")
-        if self.is_open and self.steps[-1].state == "reminded":
-            told.append("still open and not acknowledged")
         return f"Alert {self.alert.id}: {', '.join(told)}."
 
 

@@ -11,6 +11,8 @@ from monitor.errors import InputError
 from monitor.limits import MEASURES, Level, Reading
 from monitor.store import alerts as store
 
+_ABOUT_ONE_DAY = ("missing_curve", "late_curve", "held_curve")
+
 
 def observe_limits(
     connection: sa.Connection,
@@ -59,12 +61,13 @@ def observe(
             if not store.was_raised(connection, opened):
                 _take_step(connection, opened, "opened", message, now)
         return
-    if date < alert.opened_on:
+    if block is not None and date < alert.opened_on:  # an earlier day is being restated
         return
     seen = replace(alert, level=level or alert.level, seen_on=max(date, alert.seen_on))
     if level:
         seen = replace(seen, message=message)
-    if state := next_state(policy, alert, date, level):
+    another_day_hit = condition in _ABOUT_ONE_DAY and date > alert.seen_on and message != alert.message
+    if state := next_state(policy, alert, date, level) or ("reminded" if another_day_hit else None):
         _take_step(connection, seen, state, message or "This no longer holds.", now)
     elif date > alert.seen_on:
         store.save_alert(connection, seen)
