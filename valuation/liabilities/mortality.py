@@ -33,7 +33,7 @@ class Makeham(Assumptions):
 class MortalityTable:
     """q(x, year) = rates(x)·(1 − improvement(x))^(year − base_year).
 
-    Both arrays are (2, AGES): men, then women. NaN marks an age below a table's first.
+    Both arrays are (2, AGES): men, then women. NaN marks an age that a table lacks.
     """
 
     rates: Array
