@@ -21,7 +21,7 @@ Volatility = Annotated[float, Field(ge=0, le=0.1)]
 
 
 def last_forward(curve: Curve, years_before: float = 0.0) -> Array:
-    """The continuously compounded forward rate (..., 1) of the quarter that ends at, or this long before, the horizon."""
+    """The continuous forward rate (..., 1) of the quarter that ends at, or this long before, the horizon."""
     end = curve.horizon - years_before
     return -np.diff(curve.log_discount([end - DELTA, end]), axis=-1) / DELTA
 
