@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from jobs.logs import log
@@ -46,7 +47,26 @@ def notify(workspace: Workspace) -> Delivery:
     return delivery
 
 
-def open_transport(workspace: Workspace) -> "Transport":
+def send_test(workspace: Workspace, recipients: Sequence[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Send a test email now, without the outbox. By address: where it went, and for the rest, why it did not."""
+    from monitor.alerts.letter import Letter
+    from monitor.alerts.transport import MailError
+
+    settings = workspace.settings
+    paragraphs = [f"Alerts from {settings.title} can reach this address. Nothing needs doing."]
+    letter = Letter.from_template("note", "Test email", settings.notice, title="Test email", paragraphs=paragraphs)
+    sent, failed = {}, {}
+    with closing(_open_transport(workspace)) as transport:
+        for address in recipients:
+            email = letter.addressed(settings.mail.sender, address, workspace.now())
+            try:
+                sent[address] = transport.send(address, email.message_id, email.content)
+            except MailError as error:
+                failed[address] = str(error)
+    return sent, failed
+
+
+def _open_transport(workspace: Workspace) -> "Transport":
     from monitor.alerts.transport import Folder, Smtp
 
     mail = workspace.settings.mail
@@ -57,8 +77,7 @@ def open_transport(workspace: Workspace) -> "Transport":
 
 def addresses(workspace: Workspace, for_report: bool = False) -> list[str]:
     """Everyone whom the settings name, or those who get the monthly report, once each."""
-    holders = [workspace.settings, *workspace.settings.blocks]
-    everyone = (recipient for holder in holders for recipient in holder.recipients)  # type: ignore[attr-defined]
+    everyone = chain(workspace.settings.recipients, *(block.recipients for block in workspace.settings.blocks))
     return list(dict.fromkeys(recipient.address for recipient in everyone if recipient.report or not for_report))
 
 
@@ -95,17 +114,18 @@ def _queue_alerts(workspace: Workspace) -> None:
 
         backgrounds = Backgrounds(workspace)
         for address, its in routed.items():
-            emails[address] = alert_letter(its, backgrounds).addressed(settings.mail.sender, address, workspace.now())
+            letter = alert_letter(its, backgrounds, settings.notice)
+            emails[address] = letter.addressed(settings.mail.sender, address, workspace.now())
     with workspace.database.write() as connection:
         for address, email in emails.items():
-            outbox.queue(connection, email, "alerts", workspace.now(), [step.id for step in routed[address]])
+            outbox.queue(connection, email, workspace.now(), [step.id for step in routed[address]])
         mark_routed(connection, [step.id for step in steps], workspace.now())
 
 
 def _send(workspace: Workspace, waiting: Sequence[WaitingEmail], delivery: Delivery) -> None:
     failures: dict[WaitingEmail, Exception] = {}
     try:
-        with closing(open_transport(workspace)) as transport:
+        with closing(_open_transport(workspace)) as transport:
             to_try = waiting
             for pause in (0.0, *workspace.settings.mail.retry_seconds):
                 if to_try:

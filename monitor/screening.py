@@ -65,7 +65,7 @@ def _change_of_units(quotes: Quotes, earlier: History) -> str | None:
     old, new = max(abs(rate) for _, rate in before.values()), max(abs(quotes[tenor]) for tenor in before)
     if max(old, new) < max(_NEAR_ZERO, _UNITS_FACTOR * min(old, new)):
         return None
-    return f"its largest rate is {new * 100:.4g}%, after {old * 100:.4g}%, which looks like a change of units"
+    return f"Its largest rate is {new * 100:.4g}%, after {old * 100:.4g}%, which looks like a change of units."
 
 
 def _jump(quotes: Quotes, date: dt.date, earlier: History, settings: ScreeningSettings) -> str | None:
@@ -81,7 +81,7 @@ def _jump(quotes: Quotes, date: dt.date, earlier: History, settings: ScreeningSe
     if not suspects:
         return None
     _, tenor, since, move, allowed = max(suspects)
-    return f"its {tenor} rate has moved {move / BP:+,.0f} bp since {since}, a jump of more than {allowed / BP:,.0f} bp"
+    return f"Its {tenor} rate has moved {move / BP:+,.0f} bp since {since}, a jump of more than {allowed / BP:,.0f} bp."
 
 
 def _same(one: Quotes, other: Quotes) -> bool:
@@ -99,4 +99,4 @@ def _stale_repeat(quotes: Quotes, earlier: History, settings: ScreeningSettings)
     week_before = [curve for _, curve in earlier[: first + 1]][-6:]
     if sum(not _same(*pair) for pair in pairwise(week_before)) < 3:
         return None
-    return f"every rate is exactly as it has been since {earlier[first][0]}, which looks like a stale repeat"
+    return f"Every rate is exactly as it has been since {earlier[first][0]}, which looks like a stale repeat."

@@ -23,6 +23,8 @@ class ScheduleSettings(Assumptions):
     """When a missing curve is late. One before `run_time` is on the next business day; none is three hours after it."""
     poll_minutes: float = Field(default=5, gt=0, le=1440)
     inbox: str = Field(default="inbox", min_length=1)
+    settle_seconds: float = Field(default=2, ge=0, le=600)
+    """How long a file in the inbox must have been left alone before it is read."""
     download: str | None = None
     download_url: str | None = None
 

@@ -82,7 +82,9 @@ class _Section:
     chart_id: str
 
 
-def alert_letter(steps: Sequence[Step], background: Callable[[str, Sequence[Story]], Background]) -> Letter:
+def alert_letter(
+    steps: Sequence[Step], background: Callable[[str, Sequence[Story]], Background], notice: str
+) -> Letter:
     """`background` is given each block's name and stories, the most urgent first."""
     by_alert: dict[int, list[Step]] = defaultdict(list)
     for step in steps:
@@ -99,7 +101,13 @@ def alert_letter(steps: Sequence[Step], background: Callable[[str, Sequence[Stor
     period = str(first) if first == last else f"digest, {first} to {last}"
     open_ids = [story.alert.id for story in stories if story.is_open and not story.alert.acknowledged]
     letter = Letter.from_template(
-        "alerts", f"{_headline(stories)} ({period})", period=period, sections=sections, open_ids=open_ids, lines=_lines
+        "alerts",
+        f"{_headline(stories)} ({period})",
+        notice,
+        period=period,
+        sections=sections,
+        open_ids=open_ids,
+        lines=_lines,
     )
     charts = {section.chart_id: chart for section in sections if (chart := section.background.chart)}
     return replace(letter, images=charts)

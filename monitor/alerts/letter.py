@@ -41,7 +41,9 @@ class Letter:
     attachments: Mapping[str, bytes] = field(default_factory=dict)
 
     @classmethod
-    def from_template(cls, name: str, subject: str, **values: Any) -> Self:
+    def from_template(cls, name: str, subject: str, notice: str, **values: Any) -> Self:
+        """`notice` is the line that every email of the workspace carries."""
+        values["notice"] = notice
         text, html = (_templates().get_template(f"{name}.{kind}").render(values) for kind in ("txt", "html"))
         return cls(f"[almwatch] {subject}", text, html)
 

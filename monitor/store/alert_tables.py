@@ -50,7 +50,6 @@ emails = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("message_id", sa.Text, nullable=False, unique=True),
-    sa.Column("topic", sa.Text, nullable=False, index=True),
     sa.Column("recipient", sa.Text, nullable=False),
     sa.Column("subject", sa.Text, nullable=False),
     sa.Column("queued_at", UtcTime, nullable=False),
@@ -67,4 +66,13 @@ emailed_steps = sa.Table(
     metadata,
     sa.Column("step_id", sa.Integer, sa.ForeignKey("alert_steps.id"), primary_key=True),
     sa.Column("email_id", sa.Integer, sa.ForeignKey("emails.id"), primary_key=True),
+)
+
+issued_reports = sa.Table(
+    "issued_reports",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("month", sa.Text, nullable=False),
+    sa.Column("edition", sa.Text, nullable=False),  # changes when the month is restated
+    sa.Column("issued_at", UtcTime, nullable=False),
 )

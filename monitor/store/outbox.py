@@ -33,10 +33,8 @@ class WaitingEmail:
     error: str | None
 
 
-def queue(
-    connection: sa.Connection, email: Email, topic: str, now: dt.datetime, step_ids: Collection[int] = ()
-) -> None:
-    row = vars(email) | {"topic": topic, "queued_at": now, "attempts": 0}
+def queue(connection: sa.Connection, email: Email, now: dt.datetime, step_ids: Collection[int] = ()) -> None:
+    row = vars(email) | {"queued_at": now, "attempts": 0}
     email_id = connection.execute(emails.insert().returning(emails.c.id), row).scalar_one()
     if step_ids:
         connection.execute(emailed_steps.insert(), [{"email_id": email_id, "step_id": step} for step in step_ids])
@@ -71,12 +69,6 @@ def withdraw(connection: sa.Connection, email_id: int) -> None:
     connection.execute(alert_steps.update().where(its_steps).values(routed_at=None))
     connection.execute(emailed_steps.delete().where(its_links))
     connection.execute(emails.delete().where(emails.c.id == email_id))
-
-
-def read_topics(connection: sa.Connection, prefix: str) -> list[tuple[str, str]]:
-    """The topic and the recipient of each email whose topic starts like this, oldest first."""
-    query = sa.select(emails.c.topic, emails.c.recipient).where(emails.c.topic.startswith(prefix, autoescape=True))
-    return [(row.topic, row.recipient) for row in connection.execute(query.order_by(emails.c.id))]
 
 
 def read_already_told(connection: sa.Connection) -> set[tuple[int, str]]:
