@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from difflib import get_close_matches
 from itertools import islice
@@ -77,7 +77,8 @@ class HeaderSearch:
     file: Path | str
     columns: Sequence[Column]
     options: ReadOptions
-    read_others: bool
+    is_wanted: Callable[[str], bool]
+    """Whether to read an undeclared column with this title."""
     first_is_id: bool
 
     def find(self, source: Source) -> Header:
@@ -152,7 +153,7 @@ class HeaderSearch:
             if meant:
                 remedy = f"If not, leave it out with {self.options.mapping_remedy(title, IGNORE)}."
                 self._object(header, f'the column {quoted(title)} is unknown. Did you mean "{meant.name}"? {remedy}')
-            elif not self.read_others:
+            elif not self.is_wanted(name):
                 ignored += [quoted(title)] if title else []
             elif name in header.others and name:
                 self._object(header, f"the column {quoted(name)} appears twice.")

@@ -18,13 +18,15 @@ from valuation.types import Array
 
 _CURRENCY = r"(?:(?:US|CA?|AU?|NZ|HK|R)?\$|[€£¥₹₩]|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|kr\.?)"
 _DRESSED = re.compile(
-    rf"(?P<before>(?:[-+( ]|{_CURRENCY}){{0,8}})(?P<digits>[.,]?\d(?:[\d.,' ]{{0,60}}\d)?\.?)(?P<power>e[-+]?\d{{1,3}})?"
+    rf"(?P<before>(?:[-+( ]|{_CURRENCY}){{0,8}})"
+    rf"(?P<digits>[.,]?\d(?:[\d.,' ]{{0,60}}\d)?\.?)(?P<power>e[-+]?\d{{1,3}})?"
     rf"(?P<after>(?:[-) %]|bps?|{_CURRENCY}){{0,8}})",
     re.IGNORECASE | re.ASCII,
 )
 _DIGITS = {
     mark: re.compile(
-        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<group>[{group}' ])(?:\d{{2,3}}(?P=group))*\d{{3}})(?:[{point}](?P<part>\d*))?"
+        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<group>[{group}' ])(?:\d{{2,3}}(?P=group))*\d{{3}})"
+        rf"(?:[{point}](?P<part>\d*))?"
     )
     for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
 }

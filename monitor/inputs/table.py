@@ -41,7 +41,7 @@ def read_table(
     columns: Sequence[Column],
     options: ReadOptions | None = None,
     *,
-    other_numbers: bool = False,
+    other_numbers: bool | Callable[[str], bool] = False,
     row_id: str | None = None,
     check: Callable[[Rows], None] | None = None,
     allow_empty: bool = False,
@@ -49,14 +49,16 @@ def read_table(
     """Read and check a table, or raise one InputError with every problem in it.
 
     With `other_numbers`, each undeclared column is read as numbers into `Rows.others`; otherwise it is ignored, with
-    a warning. With `row_id`, the first column is a unique id whatever its header, and comes back under that name.
+    a warning. A function of the header chooses column by column.
+    With `row_id`, the first column is a unique id whatever its header, and comes back under that name.
     `check` adds the caller's own problems with `Rows.reject`; cells that were refused reach it as blanks.
     """
     options = options or ReadOptions()
     if row_id:
         columns = [Column(row_id, "id", unique=True), *columns]
     content = file_content(Path(path))
-    search = HeaderSearch(path, columns, options, other_numbers, row_id is not None)
+    is_wanted = other_numbers if callable(other_numbers) else lambda title: other_numbers
+    search = HeaderSearch(path, columns, options, is_wanted, row_id is not None)
     source, header = open_table(content, options, search.find)
     rows = _Reading(content, source, header, columns, options).rows()
     if not len(rows) and not allow_empty and not rows.problems.count:

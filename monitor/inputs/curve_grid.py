@@ -1,0 +1,214 @@
+"""Cuts a curve file into its titles, header rows and body, and finds the columns of dates."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property, lru_cache
+from itertools import zip_longest
+
+from monitor.inputs.cells import Cell, Row, folded, is_missing, text_of
+from monitor.inputs.dates import is_date
+from monitor.inputs.numbers import is_number
+from monitor.inputs.options import IGNORE, ReadOptions
+from monitor.inputs.tenor_names import find_tenor
+
+_SEARCHED_ROWS = 400
+_DATE_TITLE = re.compile(r"date|datum|asof|period|fecha|^(?:day|time|timestamp|dt|data|tag|stichtag)$")
+_OTHER_DATE_TITLE = re.compile(r"matur|expir|^end|enddate|settle|^start|updated?$|lastupdate|publi|realtime|pay|fallig")
+_is_number = lru_cache(maxsize=4096)(is_number)
+_is_date = lru_cache(maxsize=4096)(is_date)
+
+
+@dataclass(frozen=True)
+class Grid:
+    above: list[Row]
+    """Titles, metadata and header rows."""
+    body: list[Row]
+    """From the first row of figures to the end of the file, footnotes included."""
+    options: ReadOptions
+    aligned: bool
+    """Whether cells are parted by spaces, so that a title's words only seem to stand over columns."""
+
+    @cached_property
+    def width(self) -> int:
+        return max(len(row.cells) for row in self.body[:_SEARCHED_ROWS] + self.above[-1:])
+
+    @cached_property
+    def headers(self) -> list[Row]:
+        """The rows above the body that have a cell over at least half of its columns."""
+        if self.aligned:
+            return self.above[-1:]
+        filled = [position for position in range(1, self.width) if self.sample(position)]
+        spanning = [
+            row for row in self.above if 2 * sum(bool(text_at(row, at)) for at in filled) >= max(len(filled), 1)
+        ]
+        return spanning or self.above[-1:]
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """The text of each row above the body that is no header row."""
+        lines = {row.line for row in self.headers}
+        return [line_text(row) for row in self.above if row.line not in lines]
+
+    def names(self, position: int) -> list[str]:
+        """The header cells over a column, from the bottom up."""
+        return [text for row in reversed(self.headers) if (text := text_at(row, position))]
+
+    def name(self, position: int) -> str:
+        """What to call the column: its lowest header cell that no other column shares."""
+        for row in self.headers[-1:] + self.headers[:-1]:
+            if (text := text_at(row, position)) and [text_of(cell) for cell in row.cells].count(text) == 1:
+                return text
+        return f"column {position + 1}"
+
+    def mapped(self, position: int) -> str | None:
+        """What the user says the column is. A column can also be named by its place, as `column 3`."""
+        return mapping([*self.names(position), f"column {position + 1}"], self.options)
+
+    def sample(self, position: int) -> list[Cell]:
+        """Cells that are not missing, from all through the body."""
+        return self._samples[position]
+
+    @cached_property
+    def _samples(self) -> list[list[Cell]]:
+        rows = [row for row in self.body[:50] + self.body[50 :: len(self.body) // 100 + 1] if not is_note(row)]
+        return [[cell for row in rows if not is_missing(cell := cell_at(row, at))] for at in range(self.width)]
+
+    def holds_numbers(self, position: int) -> bool:
+        cells = self.sample(position)
+        return 2 * sum(map(_is_number, cells)) >= len(cells) > 0
+
+    @cached_property
+    def date_columns(self) -> list[int]:
+        """The columns that may say which day a rate is for; not maturity or settlement dates."""
+        chosen = [position for position in range(self.width) if self.mapped(position) == "date"]
+        return chosen or [position for position in range(self.width) if self._holds_the_date(position)]
+
+    def is_called_date(self, position: int) -> bool:
+        return any(_DATE_TITLE.search(folded(name)) for name in self.names(position)[:1])
+
+    def _holds_the_date(self, position: int) -> bool:
+        cells = self.sample(position)
+        if not 2 * sum(map(_is_date, cells)) >= len(cells) > 0 or self.mapped(position):
+            return False
+        if position and any(_OTHER_DATE_TITLE.search(folded(name)) for name in self.names(position)[:1]):
+            return False
+        if self.holds_numbers(position):
+            first = not any(self.sample(earlier) for earlier in range(position))
+            return self.is_called_date(position) or (first and not any(map(_is_term_title, self.names(position)[:1])))
+        return not any(map(_is_term_title, self.names(position)[:1])) or not _has_tenor_column(self)
+
+
+def _is_term_title(name: str) -> bool:
+    return bool(re.search(r"tenor|term|maturity|days", folded(name)))
+
+
+def _has_tenor_column(grid: Grid) -> bool:
+    return any(
+        cells and all(find_tenor(text_of(cell)) for cell in cells) for cells in map(grid.sample, range(grid.width))
+    )
+
+
+def cell_at(row: Row, position: int) -> Cell:
+    return row.cells[position] if position < len(row.cells) else ""
+
+
+def text_at(row: Row, position: int) -> str:
+    return text_of(cell_at(row, position))
+
+
+def line_text(row: Row) -> str:
+    return " ".join(filter(None, map(text_of, row.cells)))
+
+
+def is_note(row: Row) -> bool:
+    """Whether a row has no figure and no date of its own."""
+    return not any(_is_number(cell) or _is_date(cell) for cell in row.cells)
+
+
+def mapping(names: Sequence[str], options: ReadOptions) -> str | None:
+    """The name that any of these is mapped to. In the mapping, `*` stands for any text."""
+    exact = {folded(title): name.strip().lower() for title, name in options.columns.items() if "*" not in title}
+    for name in names:
+        if folded(name) in exact:
+            return exact[folded(name)]
+    patterns = ((title.lower().replace("[", "[[]"), to) for title, to in options.columns.items() if "*" in title)
+    return next(
+        (to.strip().lower() for title, to in patterns for name in names if fnmatchcase(name.lower(), title)), None
+    )
+
+
+def dated_grid(rows: list[Row], options: ReadOptions, aligned: bool) -> Grid | None:
+    """The grid whose body starts at the first row of a date and a rate; or, failing that, of a date and blanks."""
+    dated = [
+        (number, at) for number, row in enumerate(rows[:_SEARCHED_ROWS]) if (at := _date_position(row)) is not None
+    ]
+    if not dated:
+        return None
+    position = Counter(at for _, at in dated).most_common(1)[0][0]
+    starts = [number for number, at in dated if at == position]
+    start = next((number for number in starts if any(map(_is_rate, rows[number].cells))), starts[0])
+    while start and _is_dated_or_meant_to_be(rows[start - 1], position):
+        start -= 1
+    return Grid(rows[:start], rows[start:], options, aligned)
+
+
+def undated_grid(rows: list[Row], options: ReadOptions, aligned: bool) -> Grid | None:
+    """The grid of one day's curve: tenors down the side, or across the top of a single row of rates."""
+    for start, row in enumerate(rows[:_SEARCHED_ROWS]):
+        rates = sum(map(_is_rate, row.cells))
+        labels = sum(bool(find_tenor(text_of(cell)) or mapping([text_of(cell)], options)) for cell in row.cells)
+        if rates > 1 or (rates and labels):
+            has_no_header = start + 2 == len(rows) and rates > 2 and rates >= len(row.cells) - 1 and not labels
+            start += has_no_header and not (start and len(rows[start - 1].cells) >= rates)
+            return Grid(rows[:start], rows[start:], options, aligned)
+    return None
+
+
+def dates_across(rows: list[Row]) -> int | None:
+    """The index of a header row of dates, in a file that has a row for each tenor."""
+    for number, row in enumerate(rows[:_SEARCHED_ROWS]):
+        dates = [at for at, cell in enumerate(row.cells) if at and _is_date(cell)]
+        below = rows[number + 1 : number + 4]
+        if any(map(_is_rate, row.cells[1:])) and not dates:
+            continue
+        is_header = dates and not any(map(_is_rate, row.cells)) and not _is_date(row.cells[0])
+        if is_header and below and any(_is_rate(cell_at(below[0], at)) or len(dates) > 1 for at in dates):
+            has_rates = any(_is_rate(cell_at(under, at)) for under in below for at in dates)
+            if has_rates and not any(_is_date(under.cells[0]) for under in rows[number + 1 : number + 12]):
+                return number
+    return None
+
+
+def turned(rows: list[Row], header: int) -> list[Row]:
+    """The rows from the header down, as columns. Each keeps the header's line."""
+    table = [rows[header], *(row for row in rows[header + 1 :] if any(map(text_of, row.cells[1:])))]
+    columns = zip_longest(*(row.cells for row in table), fillvalue="")
+    return [Row(rows[header].line, list(cells)) for cells in columns if any(map(text_of, cells))]
+
+
+def is_ignored(grid: Grid, position: int) -> bool:
+    return grid.mapped(position) == IGNORE
+
+
+def _is_rate(cell: Cell) -> bool:
+    return _is_number(cell) and not _is_date(cell)
+
+
+def _date_position(row: Row) -> int | None:
+    position = next((at for at, cell in enumerate(row.cells) if _is_date(cell)), None)
+    if position is None or len(row.cells) < 2:
+        return None
+    rest = row.cells[:position] + row.cells[position + 1 :]
+    return position if any(map(_is_rate, rest)) or all(map(is_missing, rest)) else None
+
+
+def _is_dated_or_meant_to_be(row: Row, position: int) -> bool:
+    """A first row with a mistyped date or rate must be reported, not taken for a header."""
+    cell = cell_at(row, position)
+    if _is_date(cell):
+        return not any(find_tenor(text_of(other)) for other in row.cells) or any(map(is_missing, row.cells))
+    looks_dated = sum(map(str.isdigit, text_of(cell))) > 3 and len(text_of(cell)) < 13
+    return looks_dated and any(map(_is_rate, row.cells[position + 1 :]))
