@@ -1,0 +1,109 @@
+"""The cheapest trade that brings the gaps between assets and liabilities within their limits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from valuation.assets.portfolio import Portfolio
+from valuation.curves.spec import CurveSpec
+from valuation.hedging.instruments import Instrument
+from valuation.hedging.tolerances import Tolerances
+from valuation.hedging.trade_programme import Effects, Programme
+from valuation.hedging.trading import TradingSettings
+from valuation.types import BP, Array
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Both sides of a block on one curve. The DV01s are (K,)."""
+
+    pvfb: float
+    liability_dv01: Array
+    liability_second: float
+    asset_dv01: Array
+    asset_second: float
+
+
+@dataclass(frozen=True)
+class Leg:
+    instrument: Instrument
+    amount: float
+    """The notional received fixed or the face bought; negative to pay fixed or to sell."""
+    cost: float
+    dv01: Array
+    second_derivative: float
+
+
+@dataclass(frozen=True)
+class Trade:
+    legs: list[Leg]
+    after: Exposure
+    nearest_convexity: float | None
+    """Where the convexity gap misses its aim: the least size that the instruments can give it, the other gaps held."""
+    proven_cheapest: bool
+    """False if the search stopped early, so that a slightly cheaper trade may exist."""
+
+    @property
+    def cost(self) -> float:
+        return sum((leg.cost for leg in self.legs), 0.0)
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return sum((leg.instrument.unit * leg.amount for leg in self.legs), Portfolio.cash(0.0))
+
+
+def cheapest_trade(
+    exposure: Exposure,
+    instruments: Sequence[Instrument],
+    spec: CurveSpec,
+    rates: Array,
+    warning: Tolerances,
+    breach: Tolerances,
+    trading: TradingSettings,
+) -> Trade:
+    """The trade, in whole lots, that brings each gap within `trading.aim` of its warning level at least cost.
+
+    The key-rate gaps, the duration gap and the mix come first. If they cannot all reach the aim, the trade gets as
+    near as it can, curing breaches before warnings. Convexity is then held to the tightest of its aim, warning and
+    breach levels that it can still reach; if it can reach none, nothing is spent on it.
+    """
+    dv01 = np.array([each.unit.dv01(spec, rates) for each in instruments]).T
+    second = np.array([each.unit.second_derivative(spec, rates) for each in instruments])
+    programme = Programme(
+        _effects(exposure, instruments, dv01, second, trading), [warning * trading.aim, warning, breach]
+    )
+    solution = programme.solve()
+
+    amounts = solution.lots * [each.lot for each in instruments]
+    legs = [
+        Leg(each, float(amount), abs(amount) * each.cost + trading.ticket_cost, slopes * amount, float(bend * amount))
+        for each, amount, slopes, bend in zip(instruments, amounts, dv01.T, second, strict=True)
+        if amount
+    ]
+    after = replace(
+        exposure,
+        asset_dv01=exposure.asset_dv01 + dv01 @ amounts,
+        asset_second=exposure.asset_second + float(second @ amounts),
+    )
+    return Trade(legs, after, solution.nearest_convexity, solution.proven)
+
+
+def _effects(
+    exposure: Exposure, instruments: Sequence[Instrument], dv01: Array, second: Array, trading: TradingSettings
+) -> Effects:
+    size = abs(exposure.pvfb)
+    lot, cost, most_bought, most_sold = np.array(
+        [(each.lot, each.cost, each.most_bought, each.most_sold) for each in instruments]
+    ).T
+    return Effects(
+        liability=-exposure.liability_dv01 / (size * BP),
+        assets=-exposure.asset_dv01 / (size * BP),
+        convexity_gap=(exposure.asset_second - exposure.liability_second) / size,
+        durations=-dv01 * lot / (size * BP),
+        convexities=second * lot / size,
+        costs=cost * lot,
+        ticket_cost=trading.ticket_cost,
+        most_bought=np.floor(most_bought / lot + 1e-9),
+        most_sold=np.floor(most_sold / lot + 1e-9),
+    )
