@@ -70,6 +70,11 @@ class Domain:
         """∂uᵢ/∂xⱼ, (D, D)."""
         return self.axes / self.half_widths[:, None]
 
+    @property
+    def axis_names(self) -> list[str]:
+        """A driver's name for an axis that is that driver alone, and otherwise PC1, PC2 and so on."""
+        return [name if self.axes[axis, axis] == 1 else f"PC{axis + 1}" for axis, name in enumerate(self.names)]
+
     def scale(self, points: ArrayLike) -> Array:
         """From drivers (..., D) to scaled drivers."""
         drivers = np.asarray(points, dtype=float)

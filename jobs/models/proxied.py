@@ -1,0 +1,145 @@
+"""Calibrating a proxy to a simulated model: sample, fit, anchor and validate."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jobs.logs import log
+from jobs.models.contract import Calibration, ModelInputs, Resources
+from jobs.models.proxy_design import Design, Stream, design_for
+from jobs.models.proxy_parts import Workshop, workshop
+from jobs.models.proxy_pricer import FORMAT, VERSION
+from jobs.models.proxy_runs import AccurateRuns, FittingRuns, full_value
+from jobs.models.proxy_settings import ProxySettings
+from jobs.models.proxy_validation import Estimate, FullRuns, Validation, validate
+from jobs.models.simulation import Simulation, standard_error
+from proxies.fit import Fit, FitOptions, Observations, fit_proxy
+from proxies.proxy import Proxy
+from valuation.curves.moves import MonthlyMoves
+from valuation.errors import ValuationError
+from valuation.types import BP, Array
+
+__all__ = ["Anchored", "ProxySettings", "calibrate_proxy", "fit_and_anchor", "full_value"]
+
+_FITTING_PART, _VALIDATION_PART = 256, 7
+_DRIVER_STEP = 0.01
+"""As a share of the driver's half-width."""
+_SECOND_LOOK = 4
+"""How many times the paths validation is repeated with, when noise leaves a check in doubt."""
+
+
+@dataclass(frozen=True)
+class Anchored:
+    """A fit, shifted to the accurate value at the opening. Value errors are measured against `scale`."""
+
+    design: Design
+    fit: Fit
+    proxy: Proxy
+    pvfb: float
+    std_error: float
+    account_value: float | None
+
+    @property
+    def scale(self) -> float:
+        return self.account_value or abs(self.pvfb)
+
+    def calibration(self, validation: Validation, inputs: ModelInputs) -> Calibration:
+        design, failure = self.design, validation.failure
+        for note in validation.notes:
+            log.warning("%s", note)
+        points = {"points": design.validation.tolist(), "far": design.far.tolist(), "errors": validation.errors}
+        document: dict[str, Any] = {
+            "format": FORMAT,
+            "version": VERSION,
+            "date": inputs.date.isoformat(),
+            "seed": inputs.seed,
+            "key_rates": design.key_rates,
+            "proxy": self.proxy.to_json(),
+            "anchor": {"pvfb": self.pvfb, "std_error": self.std_error},
+            "account_value": self.account_value,
+            "fit": self.fit.record(),
+            "validation": validation.summary() | points,
+            "failure": failure,
+        }
+        return Calibration(document, failure is None, self.proxy.terms, validation.summary(), failure)
+
+
+def fit_and_anchor(
+    design: Design, runs: Observations, opening: Estimate, account_value: float | None, settings: ProxySettings
+) -> Anchored:
+    pvfb = float(opening.mean)
+    if not account_value and not pvfb:
+        raise ValuationError("The block is worth nothing at the opening, so errors have no scale; give account_value.")
+    fit = fit_proxy(design.domain, runs, FitOptions(settings.max_terms, settings.max_degree, settings.criterion))
+    proxy = fit.proxy.anchored(design.domain.centre, pvfb)
+    return Anchored(design, fit, proxy, pvfb, float(opening.std_error), account_value)
+
+
+def calibrate_proxy(
+    simulation: Simulation, settings: ProxySettings, inputs: ModelInputs, moves: MonthlyMoves, resources: Resources
+) -> Calibration:
+    design, drivers = design_for(settings, inputs, moves), list(settings.drivers)
+    with workshop(simulation, resources) as shop:
+        observations = _fitting_runs(shop, design, settings, inputs.seed)
+        anchor = _accurate(shop, "Valuing the opening", AccurateRuns(design.validation[:1], drivers, inputs.seed, 1.0))
+        resources.progress("Choosing terms", 0, 1)
+        anchored = fit_and_anchor(design, observations, _estimate(anchor[0][:, 0]), simulation.account_value, settings)
+        resources.progress("Choosing terms", 1, 1)
+        for look, step in enumerate(("Validating", "Validating on more paths")):
+            seed, effort = Stream.VALIDATION_PATHS.seed(inputs.seed, look), settings.validation_effort
+            batches = _accurate(shop, step, AccurateRuns(design.validation, drivers, seed, effort * _SECOND_LOOK**look))
+            validation = validate(anchored.proxy, design, _full_runs(batches, anchor), anchored.scale, settings)
+            if validation.failure or not any(check.in_doubt for check in validation.checks):
+                break
+    return anchored.calibration(validation, inputs)
+
+
+def _fitting_runs(shop: Workshop, design: Design, settings: ProxySettings, seed: int) -> Observations:
+    steps = _steps(design) if settings.fit_slopes else None
+    parts = []
+    for number, start in enumerate(range(0, len(design.fitting), _FITTING_PART)):
+        rows = slice(start, start + _FITTING_PART)
+        part_seed, part_steps = Stream.FITTING_PATHS.seed(seed, number), None if steps is None else steps[rows]
+        parts.append(FittingRuns(design.fitting[rows], list(settings.drivers), part_seed, part_steps))
+    values, slopes = zip(*shop.do("Running the calibration curves", parts), strict=True)
+    return Observations(design.fitting, np.concatenate(values), None if steps is None else np.concatenate(slopes))
+
+
+def _steps(design: Design) -> Array:
+    """One-sided bumps (n, D), up or down at random so that their bias cancels. None takes a driver out of its range."""
+    domain, drivers = design.domain, slice(design.key_rates, None)
+    steps = np.random.default_rng(0).choice([-1.0, 1.0], design.fitting.shape)
+    scaled = domain.scale(design.fitting)[:, drivers]
+    inward = np.where(np.abs(scaled) > 1 - _DRIVER_STEP, -np.sign(scaled), steps[:, drivers])
+    return np.hstack([steps[:, : design.key_rates] * BP, inward * _DRIVER_STEP * domain.half_widths[drivers]])
+
+
+def _accurate(shop: Workshop, step: str, runs: AccurateRuns) -> tuple[Array, Array]:
+    """Batches of values (B, n) and DV01s (B, n, K)."""
+    parts = [
+        AccurateRuns(runs.points[start : start + _VALIDATION_PART], runs.drivers, runs.seed, runs.effort)
+        for start in range(0, len(runs.points), _VALIDATION_PART)
+    ]
+    values, slopes = zip(*shop.do(step, parts), strict=True)
+    return np.concatenate(values, axis=1), np.concatenate(slopes, axis=1) * BP
+
+
+def _estimate(batches: Array) -> Estimate:
+    return Estimate(batches.mean(axis=0), standard_error(batches))
+
+
+def _full_runs(batches: tuple[Array, Array], anchor: tuple[Array, Array]) -> FullRuns:
+    """The anchor's noise counts toward that of the values. Its DV01s, which no fit saw, stand for the opening's."""
+    (values, dv01), (anchor_values, anchor_dv01) = batches, anchor
+
+    def with_opening(others: Array, opening: Array) -> Estimate:
+        first, rest = _estimate(opening), _estimate(others[:, 1:])
+        return Estimate(np.concatenate([first.mean, rest.mean]), np.concatenate([first.std_error, rest.std_error]))
+
+    return FullRuns(
+        Estimate(values.mean(axis=0), np.hypot(standard_error(values), standard_error(anchor_values))),
+        _estimate(values - values[:, :1]),
+        with_opening(dv01, anchor_dv01),
+        with_opening(dv01.sum(axis=2), anchor_dv01.sum(axis=2)),
+    )
