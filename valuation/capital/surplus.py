@@ -1,6 +1,6 @@
 """The mean and volatility of surplus, from dollar key-rate durations and the moments of rate moves."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,8 +8,7 @@ from valuation.curves.moves import MonthlyMoves
 from valuation.types import BP, Array
 
 
-@dataclass(frozen=True)
-class Moments:
+class Moments(NamedTuple):
     """Of one month's change in value, in currency. A positive mean is a rise."""
 
     mean: float

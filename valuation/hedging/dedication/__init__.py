@@ -1,0 +1,1 @@
+"""The cheapest portfolio of bonds that funds a fixed liability."""
