@@ -28,10 +28,11 @@ def capital(rule, days=20_000, history_seed=1, liability=quadratic, **resampling
 @pytest.mark.parametrize(("timing", "rebalancings"), [("monthly", 12), ("weekly", 48), ("daily", 252)])
 def test_a_quadratic_liability_on_a_normal_walk_has_chi_squared_breakage(timing, rebalancings):
     found = capital(Rule(timing), days=100_000, level=0.99)
+    noise = 3 * np.sqrt(2 / (rebalancings * 100_000 / 252))  # three standard errors of the history's variance
     var = chi2.ppf(0.99, rebalancings)
-    assert found.breakage.mean() == pytest.approx(YEARLY_MEAN, rel=0.03)
-    assert found.tail.var == pytest.approx(YEARLY_MEAN * var / rebalancings, rel=0.04)
-    assert found.tail.cte == pytest.approx(YEARLY_MEAN * chi2.sf(var, rebalancings + 2) / 0.01, rel=0.04)
+    assert found.breakage.mean() == pytest.approx(YEARLY_MEAN, rel=noise + 0.005)
+    assert found.tail.var == pytest.approx(YEARLY_MEAN * var / rebalancings, rel=noise + 0.005)
+    assert found.tail.cte == pytest.approx(YEARLY_MEAN * chi2.sf(var, rebalancings + 2) / 0.01, rel=noise + 0.005)
 
 
 def test_matching_convexity_leaves_a_quadratic_liability_no_breakage():
