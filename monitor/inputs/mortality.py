@@ -87,7 +87,7 @@ class _Rates:
     def _check(self, least: float, most: float) -> None:
         problems = [
             Problem(
-                f"the rate at age {self.ages[row]:g}, {self.rates[row]:g}, is not a decimal from {least:g} to {most:g}.",
+                f"{self.rates[row]:g}, at age {self.ages[row]:g}, is not a decimal from {least:g} to {most:g}.",
                 self.file,
                 self.lines[row] if self.lines else None,
             )
