@@ -52,8 +52,9 @@ class Backgrounds:
     def _find_trade(self, block: str) -> Sequence[Table | str]:
         try:
             from jobs.trades import suggest_trade
+            from monitor.reports.trades import trade_parts
 
-            return suggest_trade(self._workspace, self._workspace.block(block), self._days(block)[-1]).tables()
+            return trade_parts(suggest_trade(self._workspace, self._workspace.block(block), self._days(block)[-1]))
         except Exception as error:
             cause = str(error) if isinstance(error, AlmwatchError | ValuationError) else repr(error)
             log.warning("No trade was found for %s: %s", block, cause)

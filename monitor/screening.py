@@ -17,7 +17,7 @@ History = Sequence[tuple[dt.date, Quotes]]
 LOOK_BACK = 20
 """How many earlier curves the check reads."""
 
-_BILL_ALLOWANCE = 2.0
+_BILL_ALLOWANCE = 3.0
 _UNITS_FACTOR = 20.0
 _NEAR_ZERO = 15 * BP
 _FEWEST_TENORS_TO_BE_STALE = 4
@@ -29,7 +29,7 @@ class ScreeningSettings(Assumptions):
 
     enabled: bool = True
     max_move_bp: float = Field(default=100, ge=1)
-    """The largest plausible move in one day. It doubles below one year, and grows with the square root of time."""
+    """The largest plausible move in one day. It trebles below one year, and grows with the square root of time."""
     max_repeats: int = Field(default=1, ge=0, le=10)
     """How many days in a row may have exactly the quotes of the day before. Rounded quotes do repeat once."""
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import zoneinfo
 from collections.abc import Callable
+from typing import Literal
 
 from pydantic import Field, field_validator
 
@@ -25,7 +26,7 @@ class ScheduleSettings(Assumptions):
     inbox: str = Field(default="inbox", min_length=1)
     settle_seconds: float = Field(default=2, ge=0, le=600)
     """How long a file in the inbox must have been left alone before it is read."""
-    download: str | None = None
+    download: Literal["treasury", "fred"] | None = None
     download_url: str | None = None
 
     @field_validator("timezone")
