@@ -1,5 +1,6 @@
 """Calibrating a proxy to a simulated model: sample, fit, anchor and validate."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from jobs.logs import log
 from jobs.models.contract import Calibration, ModelInputs, Resources
-from jobs.models.proxy_design import Design, Stream, design_for
+from jobs.models.proxy_design import Design, Stream, bump_steps, design_for
 from jobs.models.proxy_parts import Workshop, workshop
 from jobs.models.proxy_pricer import FORMAT, VERSION
 from jobs.models.proxy_runs import AccurateRuns, FittingRuns, full_value
@@ -23,8 +24,6 @@ from valuation.types import BP, Array
 __all__ = ["Anchored", "ProxySettings", "calibrate_proxy", "fit_and_anchor", "full_value"]
 
 _FITTING_PART, _VALIDATION_PART = 256, 7
-_DRIVER_STEP = 0.01
-"""As a share of the driver's half-width."""
 _SECOND_LOOK = 4
 """How many times the paths validation is repeated with, when noise leaves a check in doubt."""
 
@@ -44,7 +43,7 @@ class Anchored:
     def scale(self) -> float:
         return self.account_value or abs(self.pvfb)
 
-    def calibration(self, validation: Validation, inputs: ModelInputs) -> Calibration:
+    def calibration(self, validation: Validation, date: dt.date, seed: int) -> Calibration:
         design, failure = self.design, validation.failure
         for note in validation.notes:
             log.warning("%s", note)
@@ -52,8 +51,8 @@ class Anchored:
         document: dict[str, Any] = {
             "format": FORMAT,
             "version": VERSION,
-            "date": inputs.date.isoformat(),
-            "seed": inputs.seed,
+            "date": date.isoformat(),
+            "seed": seed,
             "key_rates": design.key_rates,
             "proxy": self.proxy.to_json(),
             "anchor": {"pvfb": self.pvfb, "std_error": self.std_error},
@@ -92,11 +91,11 @@ def calibrate_proxy(
             validation = validate(anchored.proxy, design, _full_runs(batches, anchor), anchored.scale, settings)
             if validation.failure or not any(check.in_doubt for check in validation.checks):
                 break
-    return anchored.calibration(validation, inputs)
+    return anchored.calibration(validation, inputs.date, inputs.seed)
 
 
 def _fitting_runs(shop: Workshop, design: Design, settings: ProxySettings, seed: int) -> Observations:
-    steps = _steps(design) if settings.fit_slopes else None
+    steps = bump_steps(design, design.fitting) if settings.fit_slopes else None
     parts = []
     for number, start in enumerate(range(0, len(design.fitting), _FITTING_PART)):
         rows = slice(start, start + _FITTING_PART)
@@ -104,15 +103,6 @@ def _fitting_runs(shop: Workshop, design: Design, settings: ProxySettings, seed:
         parts.append(FittingRuns(design.fitting[rows], list(settings.drivers), part_seed, part_steps))
     values, slopes = zip(*shop.do("Running the calibration curves", parts), strict=True)
     return Observations(design.fitting, np.concatenate(values), None if steps is None else np.concatenate(slopes))
-
-
-def _steps(design: Design) -> Array:
-    """One-sided bumps (n, D), up or down at random so that their bias cancels. None takes a driver out of its range."""
-    domain, drivers = design.domain, slice(design.key_rates, None)
-    steps = np.random.default_rng(0).choice([-1.0, 1.0], design.fitting.shape)
-    scaled = domain.scale(design.fitting)[:, drivers]
-    inward = np.where(np.abs(scaled) > 1 - _DRIVER_STEP, -np.sign(scaled), steps[:, drivers])
-    return np.hstack([steps[:, : design.key_rates] * BP, inward * _DRIVER_STEP * domain.half_widths[drivers]])
 
 
 def _accurate(shop: Workshop, step: str, runs: AccurateRuns) -> tuple[Array, Array]:

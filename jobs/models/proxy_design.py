@@ -17,6 +17,8 @@ from valuation.types import BP, Array
 
 _DRIVER_DEVIATIONS = 3.0
 """An ordinary move of a driver has a standard deviation of its half-width over this."""
+_DRIVER_STEP = 0.01
+"""As a share of the driver's half-width."""
 
 
 class Stream(IntEnum):
@@ -64,6 +66,15 @@ def design_for(settings: ProxySettings, inputs: ModelInputs, moves: MonthlyMoves
     validation = np.vstack([domain.centre, ordinary[sound(ordinary)][:ordinary_count], far])
     fitting = domain.sample(settings.curves, Stream.FITTING_CURVES.seed(inputs.seed), sound)
     return Design(domain, key_rates, fitting, validation, np.arange(len(validation)) >= len(validation) - far_count)
+
+
+def bump_steps(design: Design, points: Array) -> Array:
+    """One-sided bumps (n, D), up or down at random so that their bias cancels. None takes a driver out of its range."""
+    domain, drivers = design.domain, slice(design.key_rates, None)
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], points.shape)
+    scaled = domain.scale(points)[:, drivers]
+    inward = np.where(np.abs(scaled) > 1 - _DRIVER_STEP, -np.sign(scaled), signs[:, drivers])
+    return np.hstack([signs[:, : design.key_rates] * BP, inward * _DRIVER_STEP * domain.half_widths[drivers]])
 
 
 def _domain(settings: ProxySettings, inputs: ModelInputs, moves: MonthlyMoves) -> Domain:

@@ -1,8 +1,9 @@
 """The `[blocks.liabilities.proxy]` table."""
 
+import re
 from typing import Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, field_validator
 
 from valuation.types import Assumptions
 
@@ -49,3 +50,11 @@ class ProxySettings(Assumptions):
     """The paths for each validation curve, as a share of the anchor's."""
     tolerances: Tolerances = Field(default_factory=Tolerances)
     far_tolerances: FarTolerances = Field(default_factory=FarTolerances)
+
+    @field_validator("drivers")
+    @classmethod
+    def _column_names(cls, drivers: dict[str, float]) -> dict[str, float]:
+        for name in drivers:
+            if not re.fullmatch(r"[^\W\d_][\w -]*", name) or name in ("id", "purpose", "seed", "date"):
+                raise ValueError(f'"{name}" cannot name a driver; use a word of your own that starts with a letter')
+        return drivers
