@@ -59,7 +59,8 @@ class Breakage:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        return cls(**stored | {"mismatch": np.array(stored["mismatch"])})
+        values: dict[str, Any] = stored | {"mismatch": np.array(stored["mismatch"])}
+        return cls(**values)
 
 
 def month_to_date(
@@ -73,7 +74,7 @@ def month_to_date(
 ) -> Breakage:
     """Breakage from the opening, which is the first rebalancing, to these key rates.
 
-    Each asset position earns the move from its own rebalancing to the next. `hessian` is the liability's at the opening.
+    Each asset position earns the move from its own rebalancing to the next. `hessian` is the opening liability's.
     """
     ends = [later.rates for later in rebalancings[1:]] + [rates]
     asset_change, convexity, mismatch = 0.0, 0.0, np.zeros_like(rates)

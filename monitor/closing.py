@@ -18,7 +18,7 @@ class Closing:
     """The full model on the closing curve with the opening policies; None where it cannot be run."""
     full_std_error: float | None
     bridge: dict[str, float | None]
-    """`proxy_error`, `time_and_policies`, `assumptions` and `new_proxy_error`, which sum from `pvfb` to `next_pvfb`.
+    """`proxy_error`, `time_and_policies` and `assumptions`, which sum from `pvfb` to `next_pvfb`.
 
     Where the full model cannot be run, `time_and_policies` holds the whole difference and the others are None.
     """

@@ -57,4 +57,5 @@ class Valuation:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         hedge = None if stored["hedge"] is None else ZeroBonds.from_json(stored["hedge"])
-        return cls(**stored | {"dv01": np.array(stored["dv01"]), "hedge": hedge})
+        values: dict[str, Any] = stored | {"dv01": np.array(stored["dv01"]), "hedge": hedge}
+        return cls(**values)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 
-def _date(text: str) -> dt.date:
+def parse_date(text: str) -> dt.date:
     try:
         day = dt.date.fromisoformat(text)
     except ValueError:
@@ -24,11 +24,11 @@ def _month(text: str) -> str:
 
 
 def date_option(name: str, help_text: str) -> Any:
-    return typer.Option(name, parser=_date, metavar="YYYY-MM-DD", help=help_text)
+    return typer.Option(name, parser=parse_date, metavar="YYYY-MM-DD", help=help_text)
 
 
 def date_argument(help_text: str) -> Any:
-    return typer.Argument(parser=_date, metavar="DATE", help=help_text)
+    return typer.Argument(parser=parse_date, metavar="DATE", help=help_text)
 
 
 def month_option(name: str, help_text: str) -> Any:

@@ -69,7 +69,7 @@ def withdraw_days(connection: sa.Connection, block: str, dates: Iterable[dt.date
 def _within(
     table: sa.Table, start: dt.date | None, end: dt.date | None, block: str | None
 ) -> list[sa.ColumnElement[bool]]:
-    conditions = [table.c.date.between(start or dt.date.min, end or dt.date.max)]
+    conditions: list[sa.ColumnElement[bool]] = [table.c.date.between(start or dt.date.min, end or dt.date.max)]
     return conditions if block is None else [*conditions, table.c.block == block]
 
 

@@ -12,10 +12,9 @@ def save_file(connection: sa.Connection, sha256: str, content: bytes) -> None:
         connection.execute(files.insert(), {"sha256": sha256, "compressed": zlib.compress(content, 1)})
 
 
-def read_file(connection: sa.Connection, sha256: str) -> bytes:
-    return zlib.decompress(
-        connection.execute(sa.select(files.c.compressed).where(files.c.sha256 == sha256)).scalar_one()
-    )
+def read_file(connection: sa.Connection, sha256: str) -> bytes | None:
+    compressed = connection.scalar(sa.select(files.c.compressed).where(files.c.sha256 == sha256))
+    return None if compressed is None else zlib.decompress(compressed)
 
 
 def read_stamps(connection: sa.Connection) -> dict[str, tuple[str, str]]:

@@ -101,7 +101,6 @@ openings = _history(
     *_required(sa.Integer, "terms"),
     *_required(sa.Boolean, "passed"),
     *_optional(sa.Text, "failure"),
-    *_optional(sa.Double, "full_pvfb", "full_std_error"),
     *_required(sa.JSON, "rates", "drivers", "inputs", "totals", "settings", "valuation", "hessian", "moves"),
     *_required(sa.JSON, "validation", "document"),
 )

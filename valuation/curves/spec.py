@@ -1,6 +1,7 @@
 """How key rates become a curve."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import Literal, Self
 
@@ -97,18 +98,33 @@ class CurveSpec(Assumptions):
         return None
 
     def key_rates(self, quotes: Mapping[str, float]) -> tuple[Array, tuple[str, ...]]:
-        """The key rates (K,) from one day's quotes, and the key tenors that had to be interpolated.
-
-        A filled rate lies between its neighbours: a spline could carry a kink in bill rates into it.
-        """
-        missing = tuple(label for label in self.key_tenors if label not in quotes)
-        if not missing:
-            return np.array([quotes[label] for label in self.key_tenors]), ()
+        """The key rates (K,) from one day's quotes, and the key tenors that had to be interpolated."""
         if reason := self.shortfall(quotes):
             raise ValuationError(f"The curve is incomplete: {reason}.")
-        tenors, rates = np.array(sorted((tenor_years(label), rate) for label, rate in quotes.items())).T
-        filled = interpolate(tenors, rates, self.years, "linear" if self.interpolation == "linear" else "monotone")
-        return np.array([quotes.get(label, rate) for label, rate in zip(self.key_tenors, filled, strict=True)]), missing
+        return self.key_rate_history([quotes])[0], tuple(label for label in self.key_tenors if label not in quotes)
+
+    def key_rate_history(self, days: Sequence[Mapping[str, float]]) -> Array:
+        """Key rates (days, K) from each day's quotes. A day with a `shortfall` is a row of NaN."""
+        alike: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for row, quotes in enumerate(days):
+            alike[tuple(quotes)].append(row)
+        history = np.full((len(days), len(self.key_tenors)), np.nan)
+        for quoted, rows in alike.items():
+            if not self.shortfall(quoted):
+                labels = sorted(quoted, key=tenor_years)
+                history[rows] = self._fill(labels, np.array([[days[row][label] for label in labels] for row in rows]))
+        return history
+
+    def _fill(self, labels: list[str], quotes: Array) -> Array:
+        """A filled rate lies between its neighbours: a spline could carry a kink in bill rates into it."""
+        rates = np.empty((len(quotes), len(self.key_tenors)))
+        quoted = np.array([label in labels for label in self.key_tenors])
+        rates[:, quoted] = quotes[:, [labels.index(label) for label in self.key_tenors if label in labels]]
+        if not quoted.all():
+            method: Interpolation = "linear" if self.interpolation == "linear" else "monotone"
+            tenors = np.array([tenor_years(label) for label in labels])
+            rates[:, ~quoted] = interpolate(tenors, quotes, self.years[~quoted], method)
+        return rates
 
 
 def _bootstrap(coupons: Array) -> Array:

@@ -1,0 +1,92 @@
+"""`run`: the daily job, once."""
+
+import datetime as dt
+from typing import Annotated
+
+import typer
+
+from jobs.cli import output
+from jobs.cli.options import date_option
+from jobs.daily import run_days
+from jobs.notify import notify
+from jobs.run_result import RunResult
+from jobs.workspace import Workspace, open_workspace
+from monitor.day import Day
+from monitor.errors import InputError
+from monitor.reports.daily import daily_table
+
+_MOST_ROWS_SHOWN = 70
+
+
+def run(
+    context: typer.Context,
+    date: Annotated[dt.date | None, date_option("--date", "Do this one day.")] = None,
+    through: Annotated[dt.date | None, date_option("--through", "Do each business day not yet done.")] = None,
+) -> None:
+    """Value each block, store its breakage and hedge drift, and send alerts.
+
+    With no option, this does all that the scheduler would do now: it takes the inbox, catches up to today and issues
+    any monthly report. Every run also calibrates at month ends, restates days whose inputs have changed, and tries
+    any mail that waits. Running a day twice changes nothing.
+    """
+    if date and through:
+        raise InputError("Give --date or --through, not both.")
+    with open_workspace(context.obj) as workspace:
+        if last := date or through:
+            result = _run_dates(workspace, date or dt.date.min, last)
+        else:
+            from jobs.unattended import wake
+
+            result = wake(workspace)
+    _show(workspace, result, date)
+    for failure in result.failures:
+        output.fail(failure.message)
+    raise typer.Exit(result.exit_code)
+
+
+def _run_dates(workspace: Workspace, first: dt.date, through: dt.date) -> RunResult:
+    start = workspace.calendar.on_or_before(min(block.start for block in workspace.blocks()))
+    if through < start:
+        raise InputError(f"{through} is before the first opening, {start}; see `start` in the settings.")
+    with workspace.lock(), output.progress_bars() as progress:
+        result = run_days(workspace, through, first=first, progress=progress)
+        notify(workspace)
+    return result
+
+
+def _show(workspace: Workspace, result: RunResult, date: dt.date | None) -> None:
+    def listed(days: list[Day]) -> list[dict[str, object]]:
+        return [{"date": day.date, "block": day.block} for day in days]
+
+    document = {
+        "stored": listed(result.days),
+        "restated": listed(result.restated),
+        "missed": [vars(day) for day in result.missed],
+        "calibrated": [
+            {"date": opening.date, "block": opening.block, "proxy_id": opening.id, "passed": opening.passed}
+            for opening in result.calibrated
+        ],
+        "closed": [{"block": block, "month": month} for block, month in result.closed],
+        "waiting_for": result.waiting_for,
+        "errors": [failure.message for failure in result.failures],
+    }
+    days = sorted([*result.days, *result.restated], key=lambda day: (day.date, day.block))
+    recent = [day for day in days if day.date >= days[-_MOST_ROWS_SHOWN:][0].date]
+    if result.changed:
+        counts = {name: len(getattr(result, name)) for name in ("days", "restated", "missed", "calibrated")}
+        summary = "Days stored: {days}; restated: {restated}; missed: {missed}. Calibrations: {calibrated}.".format(
+            **counts
+        )
+    elif result.failures:
+        summary = ""
+    elif result.waiting_for:
+        summary = f"Waiting for the curve of {result.waiting_for}."
+    elif date and not workspace.calendar.is_business_day(date):
+        summary = f"{date} is not a business day; there is nothing to do."
+    else:
+        summary = "Everything is up to date."
+    table = daily_table(recent, workspace.settings.currency) if recent else ""
+    output.emit(document, table, *dict.fromkeys(day.reason for day in result.missed), summary)
+
+
+COMMANDS = {"run": run}

@@ -1,0 +1,82 @@
+"""The demonstration: a workspace with two blocks, run through one month."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from jobs.curves import import_curves
+from jobs.daily import run_days
+from jobs.examples.curves import simulated_curves
+from jobs.examples.workspace import ILLUSTRATIVE, example_block, workspace_files, write_workspace
+from jobs.models.contract import Progress
+from jobs.notify import notify
+from jobs.report import write_report
+from jobs.run_result import RunResult
+from jobs.workspace import Workspace
+from monitor.calendar import Calendar, month_end, month_of, month_start, previous_month_end
+from monitor.errors import InputError
+from monitor.inputs.curves import read_curves
+from monitor.inputs.options import CurveReadOptions
+from monitor.liability import Market
+from valuation.curves.spec import CurveSpec
+
+BLOCKS = ("annuity", "ltc")
+SIMULATED_MONTH = "2025-09"
+
+
+@dataclass(frozen=True)
+class Demo:
+    month: str
+    opening: dt.date
+    closing: dt.date
+    quotes: dict[dt.date, dict[str, float]]
+    source: str
+    notice: str
+    warnings: Sequence[str] = ()
+
+
+def plan_demo(curves: Path | None, month: str | None, reading: CurveReadOptions) -> Demo:
+    """Check that the curves cover the month, which by default is their last whole one. Nothing is written."""
+    calendar, spec, warnings = Calendar(), CurveSpec(), list[str]()
+    if curves is None:
+        month = month or SIMULATED_MONTH
+        quotes, source = simulated_curves(month), "simulated"
+        notice = "Demonstration: the curves and policies are simulated, and the assumptions are illustrative."
+    else:
+        history = read_curves([curves], reading)
+        quotes, source, warnings = history.quotes, curves.resolve().name, history.warnings
+        notice = f"Demonstration on the curves in {source}. {ILLUSTRATIVE}"
+    usable = [day for day in quotes if calendar.is_business_day(day) and not spec.shortfall(quotes[day])]
+    if not usable:
+        raise InputError(f"No business day in {curves} has quotes from {spec.key_tenors[0]} to {spec.key_tenors[-1]}.")
+    first = month_start(month or month_of(previous_month_end(calendar.after(usable[-1]))))
+    opening = max((day for day in usable if day < first), default=dt.date.min)
+    closing = calendar.on_or_before(month_end(first))
+    if (first - opening).days > 7 or usable[-1] < closing or not any(first <= day <= closing for day in usable):
+        raise InputError(
+            f"The curves in {curves} run from {usable[0]} to {usable[-1]}, and do not cover {month_of(first)} from the "
+            "last business day of the month before."
+        )
+    return Demo(month_of(first), opening, closing, quotes, source, notice, warnings)
+
+
+def write_demo_workspace(folder: Path, demo: Demo) -> None:
+    market = Market(CurveSpec().key_rates(demo.quotes[demo.opening])[0])
+    blocks = {name: [example_block(name, demo.opening, market, months_on=later) for later in (0, 1)] for name in BLOCKS}
+    write_workspace(folder, workspace_files(blocks, demo.opening, demo.notice))
+
+
+def run_demo(workspace: Workspace, demo: Demo, progress: Progress) -> tuple[RunResult, list[Path]]:
+    """Run the month a day at a time, as the scheduler would, so that each day sends its own emails."""
+    with workspace.lock():
+        if any(demo.quotes.get(day) != workspace.curves.quotes(day) for day in list(workspace.curves.ids)[-5:]):
+            raise InputError(f"The database {workspace.database} holds other curves; the demo needs one of its own.")
+        import_curves(workspace, demo.quotes, demo.source)
+        for day in workspace.calendar.between(demo.opening, demo.closing):
+            result = run_days(workspace, day, progress=progress)
+            notify(workspace)
+        progress("Writing the report", 0, 1)
+        files = write_report(workspace, demo.month)
+        progress("Writing the report", 1, 1)
+    return result, files

@@ -1,0 +1,20 @@
+"""The daily levels of drivers besides rates: a `date` column, then one column for each driver."""
+
+import datetime as dt
+from pathlib import Path
+
+import numpy as np
+
+from monitor.inputs.options import ReadOptions
+from monitor.inputs.table import Column, read_table
+
+
+def read_drivers(path: Path, names: list[str], options: ReadOptions) -> dict[str, list[tuple[dt.date, float]]]:
+    """Each named driver's dates and levels, oldest first. A blank cell is a day with no level."""
+    columns = [Column("date", "date", unique=True), *(Column(name, blank=True, required=False) for name in names)]
+    rows = read_table(path, columns, options)
+    dates = rows["date"].tolist()
+    return {
+        name: sorted((date, float(level)) for date, level in zip(dates, rows[name], strict=True) if not np.isnan(level))
+        for name in names
+    }
