@@ -20,6 +20,10 @@ _INVISIBLE = " \t\n\r\x1a\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _LONGEST_SHOWN = 60
 
 
+class ShownAsPercent(float):
+    """A workbook's number in a percent format, and so a decimal for certain."""
+
+
 class Row(NamedTuple):
     line: int
     cells: list[Cell]
@@ -41,6 +45,14 @@ class Source(Protocol):
     @property
     def delimiter(self) -> str | None:
         """What separates the cells: a space for aligned text, and None in a workbook."""
+
+    @property
+    def name(self) -> str:
+        """A sheet's name; empty for a text file."""
+
+    @property
+    def hides_percent(self) -> bool:
+        """Whether a bare 0.035 may be a cell that shows 3.5%, as in an .xls file, whose formats are not read."""
 
     def rows(self) -> Iterator[Row]:
         """The rows that are not empty."""
@@ -68,7 +80,7 @@ def text_of(cell: Cell) -> str:
     if not isinstance(cell, str):
         return f"{cell:.0f}" if cell.is_integer() else repr(cell)
     text = cell.strip(_INVISIBLE)
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    return text[2:-1] if text[:2] == '="' and text.endswith('"') else text
 
 
 def is_missing(cell: Cell) -> bool:

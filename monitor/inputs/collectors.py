@@ -1,10 +1,11 @@
 """Gathers each column of a table, batch by batch, into one array. Only ids and distinct texts are kept as text."""
 
+import re
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from monitor.errors import suggestion
 from monitor.inputs.cells import Cell, folded, is_missing, quoted, text_of
 from monitor.inputs.columns import Column
-from monitor.inputs.dates import not_a_date, parse_date
+from monitor.inputs.dates import as_days, not_a_date, parse_date
 from monitor.inputs.numbers import not_a_number, parse_numbers
 from monitor.inputs.options import DateOrder, DecimalMark, ReadOptions
 from monitor.inputs.rows import Problems
@@ -22,6 +23,7 @@ Lines = NDArray[np.int64]
 
 _TOTALS = {spell(word) for word in ("total", "totals", "grand total") for spell in (str.lower, str.upper, str.title)}
 _PLAIN_ID = bytes(range(ord("!"), ord("~") + 1)).replace(b"=", b"")
+_ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
 _MOST_CHOICES_SHOWN = 12
 
 
@@ -78,27 +80,30 @@ class NumberCollector(Collector):
 class IdCollector(Collector):
     def __init__(self, column: Column, title: str, problems: Problems, options: ReadOptions) -> None:
         super().__init__(column, title, problems, options)
-        self._ids: list[Cell] = []
+        self._ids: list[str] = []
         self._suspect = False
 
     def add(self, cells: Sequence[Cell], lines: Lines) -> None:
-        try:
-            is_plain = not "".join(cells).encode().translate(None, _PLAIN_ID)  # type: ignore[arg-type]
-        except TypeError:
-            is_plain = False
-        ids = cells if is_plain else [text_of(cell) for cell in cells]
-        self._suspect = self._suspect or not _TOTALS.isdisjoint(ids)
+        ids = cast(Sequence[str], cells) if _are_plain(cells) else [text_of(cell) for cell in cells]
+        self._suspect = self._suspect or "E+" in "".join(ids) or not _TOTALS.isdisjoint(ids)
         self._ids += ids
 
     def _values(self, lines: Lines) -> NDArray[Any]:
         ids, self._ids = np.fromiter(self._ids, object, len(self._ids)), []
         self.blanks = ids == ""
         if self._suspect:
-            totals = np.fromiter(map(_TOTALS.__contains__, ids), bool)
-            self.refuse(
-                totals, lines, lambda row: "this looks like a row of totals, which would count twice; remove it."
-            )
+            totals = np.array([text in _TOTALS for text in ids])
+            self.refuse(totals, lines, lambda row: "this looks like a row of totals, which would count twice.")
+            rounded = np.array([bool(_ROUNDED_ID.fullmatch(text)) for text in ids])
+            self.refuse(rounded, lines, lambda row: f"Excel has rounded the id to {ids[row]}; save the column as text.")
         return ids
+
+
+def _are_plain(cells: Sequence[Cell]) -> bool:
+    try:
+        return not "".join(cast(Sequence[str], cells)).encode().translate(None, _PLAIN_ID)
+    except TypeError:
+        return False
 
 
 class TextCollector(Collector):
@@ -129,18 +134,21 @@ class TextCollector(Collector):
 
 class ChoiceCollector(TextCollector):
     def _values(self, lines: Lines) -> NDArray[Any]:
-        choices = self.column.choices
-        spellings = choices if isinstance(choices, Mapping) else {}
-        known = {folded(spelling): choice for choice, others in spellings.items() for spelling in others}
-        known |= {folded(choice): choice for choice in choices}
-        texts = [text_of(cell) for cell in self.distinct]
-        values = np.array([text if text in choices else known.get(folded(text), "") for text in texts], dtype=object)
+        spellings = self._spellings()
+        known = {folded(spelling): choice for spelling, choice in spellings.items()}
+        texts = map(text_of, self.distinct)
+        values = np.array([spellings.get(text) or known.get(folded(text), "") for text in texts], dtype=object)
         return values[self._refuse_unknown(values == "", lines, self._not_a_choice)]
+
+    def _spellings(self) -> dict[str, str]:
+        choices = self.column.choices
+        listed = choices.items() if isinstance(choices, Mapping) else ()
+        return {spelling: choice for choice, others in listed for spelling in others} | {name: name for name in choices}
 
     def _not_a_choice(self, cell: Cell) -> str:
         choices = list(self.column.choices)
         listed = ", ".join(choices[:_MOST_CHOICES_SHOWN]) + ", …" * (len(choices) > _MOST_CHOICES_SHOWN)
-        return f"{quoted(cell)} is not one of {listed}.{suggestion(text_of(cell), choices)}"
+        return f"{quoted(cell)} is not one of {listed}.{suggestion(text_of(cell), self._spellings())}"
 
 
 class DateCollector(TextCollector):
@@ -149,7 +157,7 @@ class DateCollector(TextCollector):
 
     def _values(self, lines: Lines) -> NDArray[Any]:
         order = self.order or "dmy"
-        days = np.array([parse_date(cell, order, self.column.last_year) for cell in self.distinct], "datetime64[D]")
+        days = as_days(parse_date(cell, order, self.column.last_year) for cell in self.distinct)
         codes = self._refuse_unknown(np.isnat(days), lines, lambda cell: not_a_date(cell, order, self.options))
         return days[codes] if self.order else np.full(len(codes), "NaT", "datetime64[D]")
 

@@ -132,7 +132,7 @@ class HeaderSearch:
             ).append(position)
         unknown = found.pop(None, [])
         found.pop(IGNORE, None)
-        mapped = set(map(folded, self.options.columns))
+        mapped = {folded(title) for title, to in self.options.columns.items() if folded(to) in names}
         for name, positions in found.items():
             chosen = [position for position in positions if folded(header.titles[position]) in mapped] or positions
             unknown += [position for position in positions if position not in chosen]

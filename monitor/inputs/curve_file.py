@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.errors import InputError, Problem
-from monitor.inputs.cells import Cell, is_missing
+from monitor.inputs.cells import Cell, Source, is_missing
 from monitor.inputs.curve_layouts import Layout, Series
 from monitor.inputs.curve_units import Rates, hundredfold_steps, looks_decimal, units_by_size
-from monitor.inputs.dates import date_order, not_a_date, parse_date
+from monitor.inputs.dates import as_days, date_order, not_a_date, parse_date
 from monitor.inputs.numbers import AmbiguousCellError, decimal_mark, not_a_number, parse_numbers
 from monitor.inputs.options import DateOrder, DecimalMark, ReadOptions
 from monitor.inputs.rows import Problems
@@ -32,8 +32,9 @@ class Quotes:
 
 
 class CurveFile:
-    def __init__(self, file: Path | str, layout: Layout, delimiter: str | None, options: ReadOptions) -> None:
-        self.file, self.layout, self._delimiter, self._options = file, layout, delimiter, options
+    def __init__(self, file: Path | str, layout: Layout, source: Source, options: ReadOptions) -> None:
+        self.file, self.layout, self._options = file, layout, options
+        self._delimiter, self._hides_percent = source.delimiter, source.hides_percent
         self.date_cells = dict.fromkeys(cell for series in layout.series for cell in series.dates)
         self._problems = Problems(file, list(layout.problems), len(layout.problems))
 
@@ -84,7 +85,7 @@ class CurveFile:
         return next(lines[cells.index(cell)] for cells, lines in columns if cell in cells)
 
     def _days(self, order: DateOrder) -> NDArray[np.datetime64]:
-        distinct = np.array([parse_date(cell, order) for cell in self.date_cells], dtype="datetime64[D]")
+        distinct = as_days(parse_date(cell, order) for cell in self.date_cells)
         positions = {cell: position for position, cell in enumerate(self.date_cells)}
         return distinct[[positions[cell] for series in self.layout.series for cell in series.dates]]
 
@@ -120,7 +121,7 @@ class CurveFile:
             bare = Rates(rates.days[where], rates.years[where], rates.values[where])
             usually_percent = any(series.usually_percent for series in self.layout.series)
             try:
-                stated = stated_units(named, bare.values, self._delimiter is None, self._options)
+                stated = stated_units(named, bare.values, self._hides_percent, self._options)
                 units = stated or units_by_size(bare, usually_percent, self._options)
             except UnitsError as error:
                 raise InputError(Problem(str(error), self.file)) from None
@@ -139,12 +140,14 @@ class CurveFile:
     def _check_sizes(self, quotes: Quotes) -> None:
         values, lines = quotes.rates.values, quotes.lines
         remedy = self._options.remedy("units", "percent", "decimal", "bp")
-        self._problems.add_rows(
-            (values < LOWEST_RATE) | (values > HIGHEST_RATE),
-            lines,
-            None,
-            lambda at: f"{quotes.names[at]} reads as {100 * values[at]:.10g}%, which no rate is. Wrong units? {remedy}",
-        )
+        impossible = (values < LOWEST_RATE) | (values > HIGHEST_RATE)
+        for name in dict.fromkeys(quotes.names[impossible]):
+            self._problems.add_rows(
+                impossible & (quotes.names == name),
+                lines,
+                name,
+                lambda at: f"{100 * values[at]:.10g}% is no interest rate. Are the units wrong? {remedy}",
+            )
         self._problems.raise_any()
         for one, other in hundredfold_steps(quotes.rates)[:100]:
             cause = (

@@ -11,9 +11,12 @@ from itertools import zip_longest
 from monitor.inputs.cells import Cell, Row, folded, is_missing, text_of
 from monitor.inputs.dates import is_date
 from monitor.inputs.numbers import is_number
-from monitor.inputs.options import IGNORE, ReadOptions
-from monitor.inputs.tenor_names import find_tenor
+from monitor.inputs.options import ReadOptions
+from monitor.inputs.tenor_names import Evidence, find_tenor
 
+TENOR_TITLE = re.compile(
+    r"tenor|^term|maturit|laufzeit|^(?:years?|months?|days|yrs|t|time|period|pillar|plazo|echeance)$"
+)
 _SEARCHED_ROWS = 400
 _DATE_TITLE = re.compile(r"date|datum|asof|period|fecha|^(?:day|time|timestamp|dt|data|tag|stichtag)$")
 _OTHER_DATE_TITLE = re.compile(r"matur|expir|^end|enddate|settle|^start|updated?$|lastupdate|publi|realtime|pay|fallig")
@@ -80,6 +83,10 @@ class Grid:
         cells = self.sample(position)
         return 2 * sum(map(_is_number, cells)) >= len(cells) > 0
 
+    def holds_words(self, position: int) -> bool:
+        cells = self.sample(position)
+        return bool(cells) and not any(re.search(r"\d", text_of(cell)) for cell in cells)
+
     @cached_property
     def date_columns(self) -> list[int]:
         """The columns that may say which day a rate is for; not maturity or settlement dates."""
@@ -97,18 +104,14 @@ class Grid:
             return False
         if self.holds_numbers(position):
             first = not any(self.sample(earlier) for earlier in range(position))
-            return self.is_called_date(position) or (first and not any(map(_is_term_title, self.names(position)[:1])))
-        return not any(map(_is_term_title, self.names(position)[:1])) or not _has_tenor_column(self)
+            return self.is_called_date(position) or (first and not self._has_title(position, r"\bdays\b|_days"))
+        return not self._has_title(position, "maturity") or not self._has_tenor_column()
 
+    def _has_title(self, position: int, pattern: str) -> bool:
+        return any(re.search(pattern, name, re.IGNORECASE) for name in self.names(position)[:1])
 
-def _is_term_title(name: str) -> bool:
-    return bool(re.search(r"tenor|term|maturity|days", folded(name)))
-
-
-def _has_tenor_column(grid: Grid) -> bool:
-    return any(
-        cells and all(find_tenor(text_of(cell)) for cell in cells) for cells in map(grid.sample, range(grid.width))
-    )
+    def _has_tenor_column(self) -> bool:
+        return any(cells and all(find_tenor(text_of(cell)) for cell in cells) for cells in self._samples)
 
 
 def cell_at(row: Row, position: int) -> Cell:
@@ -150,7 +153,7 @@ def dated_grid(rows: list[Row], options: ReadOptions, aligned: bool) -> Grid | N
     position = Counter(at for _, at in dated).most_common(1)[0][0]
     starts = [number for number, at in dated if at == position]
     start = next((number for number in starts if any(map(_is_rate, rows[number].cells))), starts[0])
-    while start and _is_dated_or_meant_to_be(rows[start - 1], position):
+    while start and _belongs_to_body(rows[start - 1], rows[: start - 1], position):
         start -= 1
     return Grid(rows[:start], rows[start:], options, aligned)
 
@@ -163,8 +166,15 @@ def undated_grid(rows: list[Row], options: ReadOptions, aligned: bool) -> Grid |
         if rates > 1 or (rates and labels):
             has_no_header = start + 2 == len(rows) and rates > 2 and rates >= len(row.cells) - 1 and not labels
             start += has_no_header and not (start and len(rows[start - 1].cells) >= rates)
+            while start and labels and _starts_with_tenor(rows[start - 1]) and _starts_with_tenor(rows[start]):
+                start -= 1
             return Grid(rows[:start], rows[start:], options, aligned)
     return None
+
+
+def _starts_with_tenor(row: Row) -> bool:
+    tenor = find_tenor(text_of(row.cells[0]))
+    return bool(tenor and tenor.evidence > Evidence.DESCRIPTION)
 
 
 def dates_across(rows: list[Row]) -> int | None:
@@ -189,10 +199,6 @@ def turned(rows: list[Row], header: int) -> list[Row]:
     return [Row(rows[header].line, list(cells)) for cells in columns if any(map(text_of, cells))]
 
 
-def is_ignored(grid: Grid, position: int) -> bool:
-    return grid.mapped(position) == IGNORE
-
-
 def _is_rate(cell: Cell) -> bool:
     return _is_number(cell) and not _is_date(cell)
 
@@ -205,10 +211,14 @@ def _date_position(row: Row) -> int | None:
     return position if any(map(_is_rate, rest)) or all(map(is_missing, rest)) else None
 
 
-def _is_dated_or_meant_to_be(row: Row, position: int) -> bool:
+def _belongs_to_body(row: Row, above: list[Row], date_at: int) -> bool:
     """A first row with a mistyped date or rate must be reported, not taken for a header."""
-    cell = cell_at(row, position)
-    if _is_date(cell):
+    text = text_at(row, date_at)
+    if _is_date(text):
         return not any(find_tenor(text_of(other)) for other in row.cells) or any(map(is_missing, row.cells))
-    looks_dated = sum(map(str.isdigit, text_of(cell))) > 3 and len(text_of(cell)) < 13
-    return looks_dated and any(map(_is_rate, row.cells[position + 1 :]))
+    rates = [at for at, cell in enumerate(row.cells) if at != date_at and _is_rate(cell)]
+    if sum(map(str.isdigit, text)) > 3 and len(text) < 13:
+        return bool(rates)
+    has_fractions = any(re.search(r"[.,]\d*[1-9]", text_at(row, at)) for at in rates)
+    is_under_tenors = any(find_tenor(text_at(header, at)) for header in above[-3:] for at in rates[:3])
+    return has_fractions and is_under_tenors and not TENOR_TITLE.search(folded(text))

@@ -1,13 +1,13 @@
 """Finds where the dates, tenors and rates are in a curve file, whatever its layout."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from monitor.errors import InputError, Problem
+from monitor.errors import Problem
 from monitor.inputs import limits
 from monitor.inputs.cells import Cell, Row, Source, folded, is_missing, quoted, text_of
+from monitor.inputs.curve_body import Body
 from monitor.inputs.curve_grid import (
     Grid,
     cell_at,
@@ -20,8 +20,7 @@ from monitor.inputs.curve_grid import (
     undated_grid,
 )
 from monitor.inputs.curve_tenors import TenorFinder
-from monitor.inputs.dates import dates_in, is_date, parse_date
-from monitor.inputs.numbers import is_number
+from monitor.inputs.dates import is_date
 from monitor.inputs.options import IGNORE, ReadOptions, Units
 from monitor.inputs.sources import NoTableError
 from monitor.inputs.tenor_names import find_tenor, is_quoted_in_percent, names_no_yield
@@ -34,9 +33,6 @@ _RATE_TITLES = (
     r"|ytm|wert|zins(?:satz)?|rendite|taux|valeur",
     r"(?:px)?(?:last|close)(?:price)?|price|par|zero|spot|level",
 )
-_SUMMARY = re.compile(r"(?:average|avg|mean|median|min|max|high|low|std|count|total|change)", re.IGNORECASE)
-_DAY_TITLE = re.compile(r"as[ _-]?(?:of|at)|(?:curve|valuation|value|pricing|trade|close|business) date|stichtag", re.I)
-_PRINTING_TITLE = re.compile(r"generated|printed|exported|updated|downloaded|created|retrieved|run |settle", re.I)
 
 
 @dataclass
@@ -63,7 +59,7 @@ class Layout:
 
 def find_layout(file: Path | str, source: Source, options: ReadOptions) -> Layout:
     rows, aligned = _all_rows(file, source), source.delimiter == " "
-    sheet = [source.name] if hasattr(source, "name") else []
+    sheet = [source.name] if source.name else []
     if (header := dates_across(rows)) is not None and (grid := dated_grid(turned(rows, header), options, False)):
         layout = _Reader(file, grid, [*map(line_text, rows[:header])], sheet).layout()
         return _with_true_lines(layout, rows[header + 1 :])
@@ -102,8 +98,8 @@ class _Reader:
         self.outer_names = [*sheet, Path(file).stem]
         self.tenors = TenorFinder(file, grid)
         self.header_line = grid.headers[-1].line if grid.headers else None
-        self.problems: list[Problem] = []
-        self.warnings: list[str] = []
+        self.body = Body(file, grid, self.outer_names)
+        self.problems, self.warnings = self.body.problems, self.body.warnings
         self.candidates = [at for at in range(grid.width) if at not in grid.date_columns and grid.mapped(at) != IGNORE]
 
     def layout(self) -> Layout:
@@ -114,15 +110,17 @@ class _Reader:
         return Layout(series, signature, self.problems, self.warnings)
 
     def _wide(self, tenors: dict[int, float]) -> list[Series]:
-        rows = list(self._figure_rows(list(tenors)))
+        chosen = {years for at, years in tenors.items() if self.grid.mapped(at)}
+        tenors = {at: years for at, years in tenors.items() if self.grid.mapped(at) or years not in chosen}
+        rows = self.body.figure_rows(list(tenors))
         if not self.grid.date_columns and len(rows) > 1:
-            raise self._no_table(f"there is no column of dates. {self._name_it('date')}")
+            raise self.body.no_dates("there is no column of dates.")
         self._refuse_twins(tenors)
         self._note_ignored([at for at in self.candidates if at not in tenors])
         found = []
         for position, years in tenors.items():
             series = self._series(self.grid.name(position), years, self.grid.names(position))
-            series.dates = self._dates(rows, position)
+            series.dates = self.body.dates(rows, position, list(tenors))
             series.rates = [cell_at(row, position) for row in rows]
             series.lines = [row.line for row in rows]
             found.append(series)
@@ -130,12 +128,12 @@ class _Reader:
 
     def _long(self, tenor_at: int) -> list[Series]:
         rate_at = self._rate_column([at for at in self.candidates if at != tenor_at])
-        rows = list(self._figure_rows([rate_at]))
+        rows = self.body.figure_rows([rate_at], tenor_at)
         labels = self.tenors.labels(rows, tenor_at)
         tenors = self.tenors.of_labels(labels, tenor_at)
         units_at = [at for at in self.candidates if re.match("units?$", folded(self.grid.name(at)))]
         found: dict[tuple[str, ...], Series] = {}
-        for row, label, date in zip(rows, labels, self._dates(rows, rate_at), strict=True):
+        for row, label, date in zip(rows, labels, self.body.dates(rows, rate_at, [rate_at]), strict=True):
             if label in tenors:
                 key = (label, *(text_at(row, at) for at in units_at))
                 if key not in found:
@@ -183,83 +181,6 @@ class _Reader:
         lead = "the rate could be in any of" if target == "rate" else "no tenor is named in any of"
         raise self._no_table(f"{lead} {names}. Say what is meant, like this: {remedy}.")
 
-    def _figure_rows(self, rate_columns: list[int]) -> Iterator[Row]:
-        """The body without footnotes, summaries and repeats of the header."""
-        grid = self.grid
-        headers = {line_text(row) for row in grid.above}
-        named = max((at + 1 for row in grid.headers for at, cell in enumerate(row.cells) if text_of(cell)), default=0)
-        for row in grid.body:
-            has_digits = any(re.match(r"\W{0,2}\d", text_at(row, at)) for at in rate_columns)
-            if not any(
-                re.search(r"\d\W*$", text_at(row, at)) and len(text_at(row, at)) < 40 for at in grid.date_columns
-            ):
-                if line_text(row) in headers or not has_digits or (grid.aligned and not is_number(row.cells[-1])):
-                    continue
-                if _SUMMARY.match(line_text(row)):
-                    self.warnings.append(f"{self.file}, line {row.line}: ignored the row {quoted(line_text(row))}.")
-                    continue
-                if is_note(row) and sum(bool(find_tenor(text_of(cell))) for cell in row.cells) > 1:
-                    cause = "a different header starts here; save each table as a file of its own."
-                    raise InputError(Problem(cause, self.file, row.line))
-            if not has_digits and not any(is_date(cell_at(row, at)) for at in grid.date_columns) and is_note(row):
-                continue
-            if named > 1 and any(map(is_number, row.cells[named:])):
-                self.problems.append(Problem("this row has more cells than the header.", self.file, row.line))
-            elif has_digits and len(row.cells) <= max(rate_columns):
-                cause = "this row has fewer cells than the header, so its rates cannot be matched to tenors."
-                self.problems.append(Problem(cause, self.file, row.line))
-            else:
-                yield row
-
-    def _dates(self, rows: list[Row], rate_at: int) -> list[Cell]:
-        if not self.grid.date_columns:
-            return [self._day_of_file()] * len(rows)
-        position = self._date_column(rate_at, rows)
-        return [cell_at(row, position) for row in rows]
-
-    def _date_column(self, rate_at: int, rows: list[Row]) -> int:
-        """A terminal gives each series dates of its own, to its left. Dates side by side must agree."""
-        grid = self.grid
-        before = [at for at in grid.date_columns if at < rate_at] or grid.date_columns
-        between = [at for at in self.candidates if at < before[-1] and self.tenors.of_columns([at])]
-        rivals = [at for at in before if at > max(between, default=-1)]
-        rivals = [at for at in rivals if grid.is_called_date(at)] or rivals
-        for row in rows[:200] if len(rivals) > 1 else ():
-            readings = [{parse_date(cell_at(row, at), order) for order in ("dmy", "mdy")} for at in rivals]
-            if not set.intersection(*readings):
-                names = " or ".join(quoted(grid.name(at)) for at in rivals)
-                remedy = self.options.mapping_remedy(grid.name(rivals[0]), "date")
-                raise InputError(Problem(f"the date could be {names}. Choose with {remedy}.", self.file, row.line))
-        return rivals[0]
-
-    def _day_of_file(self) -> Cell:
-        """The date of a file that holds one day: from its titles, or else its sheet's name or its own."""
-        above = [text for row in self.grid.above if not _PRINTING_TITLE.search(text := line_text(row))]
-        for texts in (
-            [text for text in above if _DAY_TITLE.search(text)],
-            above,
-            *([name] for name in self.outer_names),
-        ):
-            found = list(dict.fromkeys(date for text in texts for date in dates_in(text) or _serials_in(text)))
-            if len(found) > 1:
-                raise InputError(
-                    Problem(f"the curve's date could be {' or '.join(found)}; add a date column.", self.file)
-                )
-            if found:
-                return self._confirmed(found[0])
-        raise self._no_table(f"no date was found in a column, a title or the file's name. {self._name_it('date')}")
-
-    def _confirmed(self, written: str) -> str:
-        """A date in the file's name settles the order of day and month in its title."""
-        readings = {parse_date(written, order) for order in ("dmy", "mdy")}
-        for named in dates_in(self.outer_names[-1]):
-            if (day := parse_date(named, "dmy")) == parse_date(named, "mdy") and day:
-                if day in readings:
-                    return day.isoformat()
-                warning = f"{self.file}: took the date {written} from inside the file, though its name has {named}."
-                self.warnings += [warning] * (warning not in self.warnings)
-        return written
-
     def _series(self, name: str, years: float, names: list[str]) -> Series:
         notes = [line_text(row) for row in self.grid.body[-10:] if is_note(row)]
         corner = self.grid.names(0) if self.grid.date_columns[:1] == [0] else []
@@ -286,9 +207,6 @@ class _Reader:
             listed = ", ".join(map(quoted, names[:20])) + f" and {len(names) - 20} more" * (len(names) > 20)
             self.warnings.append(f"{self.file}: ignored {what.removesuffix('s' * (len(names) == 1))} {listed}.")
 
-    def _name_it(self, target: str) -> str:
-        return f"If a column holds it, map it with {self.options.mapping_remedy('HEADER', target)}."
-
     def _no_table(self, cause: str) -> NoTableError:
         return NoTableError(Problem(cause, self.file, self.header_line))
 
@@ -296,7 +214,3 @@ class _Reader:
 def _rate_rank(name: str) -> int | None:
     plain = folded(without_units(name)) or "rate" * bool(name)
     return next((rank for rank, pattern in enumerate(_RATE_TITLES) if re.fullmatch(pattern, plain)), None)
-
-
-def _serials_in(text: str) -> list[str]:
-    return re.findall(r"(?i)(?:date|as of):? (\d{5})$", text)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from monitor.errors import InputError, Problem
 from monitor.inputs.cells import Row, folded, quoted, text_of
-from monitor.inputs.curve_grid import Grid, line_text, mapping, text_at
+from monitor.inputs.curve_grid import TENOR_TITLE, Grid, line_text, mapping, text_at
 from monitor.inputs.options import IGNORE
 from monitor.inputs.tenor_names import (
     LONGEST_TENOR,
@@ -20,24 +20,14 @@ from monitor.inputs.tenor_names import (
 from valuation.curves.tenors import tenor_label
 
 _ROLES = ("date", "tenor", "rate", IGNORE)
-_TENOR_TITLE = re.compile(
-    r"tenor|^term|maturit|laufzeit|^(?:years?|months?|days|yrs|t|time|period|pillar|plazo|echeance)$"
-)
-_METADATA = re.compile(
-    r"decimal|dezimal|multipl|dimension|format|frequen|update|stand|comment|kommentar|source|note|count"
-)
+_METADATA = re.compile(r"decimal|dezimal|multipl|dimension|format|frequen|updated?$|^stand|comment|kommentar|^source")
 _PLAIN = re.compile(r"\d*[.,]?\d+")
 
 
 class TenorFinder:
     def __init__(self, file: Path | str, grid: Grid) -> None:
         self._file, self._grid = file, grid
-        self._rows = [
-            row for row in grid.headers if row is grid.headers[-1] or not _METADATA.search(folded(row.cells[0]))
-        ]
-        self._rows = [
-            row for row in self._rows if not re.search("decimal|dezimal|multipl|format", folded(row.cells[0]))
-        ]
+        self._rows = [row for row in grid.headers if not (_METADATA.search(folded(row.cells[0])) and grid.headers[1:])]
         self._legend = {text_at(row, 0): line_text(row) for row in grid.above if row not in grid.headers[-1:]}
         self._known: dict[int, float | None] = {}
         self._numbered = self._numbered_columns()
@@ -54,15 +44,16 @@ class TenorFinder:
         if mapped := grid.mapped(position):
             return None if mapped in _ROLES else self._mapped_years(mapped)
         names = [text for row in self._rows if (text := text_at(row, position))]
-        has_text_only = grid.sample(position) and not any(
-            re.search(r"\d", text_of(cell)) for cell in grid.sample(position)
-        )
-        if has_text_only or any(map(names_no_yield, names[:1] + names[-1:])):
+        if any(map(names_no_yield, names[:1] + names[-1:])):
             return None
         found = [tenor for name in names if (tenor := find_tenor(name))]
         found = found or [tenor for name in names if (tenor := find_tenor(self._legend.get(name, "")))]
+        if not found and len(grid.date_columns) > 1 and position - 1 in grid.date_columns:
+            found = [tenor for row in grid.above if (tenor := find_tenor(text_at(row, position - 1)))]
         if position in self._numbered:
             found.append(Tenor(self._numbered[position], Evidence.SERIES_ID))
+        if grid.holds_words(position):
+            found = [tenor for tenor in found if tenor.evidence == Evidence.LABEL]
         strongest = sorted({tenor.years for tenor in found if tenor.evidence == max(each.evidence for each in found)})
         if len(strongest) > 1:
             labels = [tenor_label(years) for years in strongest]
@@ -76,7 +67,7 @@ class TenorFinder:
         for row in reversed(self._rows):
             numbers = {at: text for at in range(grid.width) if _PLAIN.fullmatch(text := text_at(row, at))}
             label = " ".join(text_of(cell) for at, cell in enumerate(row.cells) if at not in numbers)
-            is_labelled = any(_TENOR_TITLE.search(folded(word)) for word in label.split()[:3])
+            is_labelled = any(TENOR_TITLE.search(folded(word)) for word in label.split()[:3])
             numbers = {at: text for at, text in numbers.items() if not grid.mapped(at)}
             if numbers and (row is self._rows[-1] or is_labelled):
                 said = re.findall(r"(?i)(?:tenor|term|maturit)\w*\W+(?:in )?(\w+)", " ".join(grid.titles))
@@ -94,7 +85,7 @@ class TenorFinder:
         for position in positions:
             labels = {text_of(cell) for cell in grid.sample(position)}
             tenors = [tenor for label in labels if (tenor := self._of_label(label))]
-            is_called = any(_TENOR_TITLE.search(folded(name)) for name in grid.names(position)[:1])
+            is_called = any(TENOR_TITLE.search(folded(name)) for name in grid.names(position)[:1])
             if tenors and 3 * len(tenors) >= len(labels):
                 scores[position] = (
                     len({tenor.years for tenor in tenors}) > 1,

@@ -41,7 +41,10 @@ def read_curves(paths: Path | str | Iterable[Path | str], options: ReadOptions |
             for file in _files_at(Path(path), warnings):
                 with _collected(failures):
                     contents.append(file_content(file, limits.CURVE_FILE_BYTES))
-    return _read(contents, options or CurveReadOptions(), failures, warnings)
+    history = _read(contents, options or CurveReadOptions(), failures, warnings)
+    if not history.quotes:
+        raise InputError(Problem("there is not one rate.", ", ".join(str(content.name) for content in contents)))
+    return history
 
 
 def read_downloads(contents: Sequence[Content], options: ReadOptions) -> CurveHistory:
@@ -55,7 +58,7 @@ def _read(
     for content in contents:
         with _collected(failures):
             source, layout = open_table(content, options, partial(find_layout, content.name, options=options))
-            files.append(CurveFile(content.name, layout, source.delimiter, options))
+            files.append(CurveFile(content.name, layout, source, options))
     dates_by_header: dict[tuple[str, ...], dict[Cell, None]] = {}
     for file in files:
         dates_by_header.setdefault(file.layout.signature, {}).update(file.date_cells)
@@ -70,8 +73,6 @@ def _read(
         raise InputError(
             [problem for each in failures for problem in each.problems], sum(each.count for each in failures)
         )
-    if not quotes:
-        raise InputError(Problem("there is not one rate.", ", ".join(str(content.name) for content in contents)))
     return CurveHistory(quotes, warnings)
 
 

@@ -2,8 +2,12 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
 
 from monitor.inputs.cells import Cell, folded, quoted, text_of
 from monitor.inputs.numbers import AmbiguousCellError
@@ -37,6 +41,7 @@ _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _EXCEL_DAYS = range(3_000, 110_000)
 """1908 to 2201. A smaller number is more likely a year, an age or a term."""
 
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _TIME = re.compile(r"(?:t|,? )\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _NUMERIC = re.compile(r"(\d{1,4}) ?[-/. 年] ?(\d{1,2}) ?[-/. 月] ?(\d{1,4})[.日]?")
@@ -56,13 +61,14 @@ _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 _LONGEST_DATE = 60
 
 
+@lru_cache(maxsize=2**16)
 def parse_date(cell: Cell, order: DateOrder, last_year: int = LAST_TWO_DIGIT_YEAR) -> dt.date | None:
     """`order` matters only where the cell does not show it. A two-digit year is the latest up to `last_year`."""
     text = text_of(cell)
     if len(text) > _LONGEST_DATE:
         return None
     with suppress(ValueError):
-        if len(text) == 10 and text[4] == text[7] == "-":
+        if _ISO.fullmatch(text):
             day = dt.date.fromisoformat(text)
             return day if 1800 < day.year < 2300 else None
     text = _WEEKDAY.sub("", _TIME.sub("", " ".join(text.lower().removeprefix("'").split())))
@@ -96,6 +102,11 @@ def _fields(text: str, order: DateOrder) -> tuple[str, str, str] | None:
     return None
 
 
+def as_days(dates: Iterable[dt.date | None]) -> NDArray[np.datetime64]:
+    """By way of text, which NumPy converts many times faster than date objects."""
+    return np.array([str(date or "NaT") for date in dates], dtype="datetime64[D]")
+
+
 def is_date(cell: Cell) -> bool:
     return any(parse_date(cell, order) for order in _ORDERS)
 
@@ -116,6 +127,7 @@ def date_order(cells: Collection[Cell], options: ReadOptions) -> DateOrder:
     """The order in which most of these distinct cells are dates. A tie is an ambiguity, unless the dates agree."""
     if options.date_order:
         return options.date_order
+    cells = [cell for cell in cells if not _ISO.fullmatch(text_of(cell))]
     readings = {order: [parse_date(cell, order) for cell in cells] for order in _ORDERS}
     failures = {order: days.count(None) for order, days in readings.items()}
     best = min(_ORDERS, key=failures.__getitem__)

@@ -27,6 +27,9 @@ _ALIGNED_CELL = re.compile(
 class DelimitedText:
     """Streams the file in blocks, so that memory does not grow with its text."""
 
+    name = ""
+    hides_percent = False
+
     def __init__(self, content: Content, encoding: str) -> None:
         self._content, self._encoding = content, encoding
         with content.open_text(encoding) as stream:

@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.inputs.cells import Cell, is_missing, quoted, text_of
+from monitor.inputs.cells import Cell, ShownAsPercent, is_missing, quoted, text_of
 from monitor.inputs.options import DecimalMark, ReadOptions
 from valuation.types import Array
 
 _CURRENCY = r"(?:(?:US|CA?|AU?|NZ|HK|R)?\$|[€£¥₹₩]|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|kr\.?)"
 _DRESSED = re.compile(
     rf"(?P<before>(?:[-+( ]|{_CURRENCY}){{0,8}})"
-    rf"(?P<digits>[.,]?\d(?:[\d.,' ]{{0,60}}\d)?\.?)(?P<power>e[-+]?\d{{1,3}})?"
+    rf"(?P<digits>[.,]?\d(?:[\d.,' ]{{0,60}}\d)?[.,]?)(?P<power>e[-+]?\d{{1,9}})?"
     rf"(?P<after>(?:[-) %]|bps?|{_CURRENCY}){{0,8}})",
     re.IGNORECASE | re.ASCII,
 )
@@ -62,7 +62,7 @@ class AmbiguousCellError(ValueError):
 
 def parse_number(cell: Cell, mark: DecimalMark) -> Number | None:
     if not isinstance(cell, str):
-        return Number(cell) if math.isfinite(cell) else None
+        return Number(float(cell), isinstance(cell, ShownAsPercent)) if math.isfinite(cell) else None
     text = text_of(cell)
     if not text.isascii():
         text = "".join(" " if unicodedata.category(char) == "Zs" else char for char in text).translate(_LOOK_ALIKES)

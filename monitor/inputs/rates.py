@@ -18,7 +18,7 @@ def convert_rates(
     rows: Rows,
     columns: list[Column],
     has_unit: Mapping[str, NDArray[np.bool_]],
-    in_workbook: bool,
+    hides_percent: bool,
     options: ReadOptions,
 ) -> None:
     """A column whose units cannot be told is reported, and left as NaN so that no check stumbles over it."""
@@ -28,7 +28,7 @@ def convert_rates(
     for column in columns:
         title = rows.titles[column.name]
         try:
-            units[column.name] = stated_units(units_named(title), bare[column.name], in_workbook, options)
+            units[column.name] = stated_units(units_named(title), bare[column.name], hides_percent, options)
         except UnitsError as error:
             rows.reject_file(str(error), rows.header_line, title)
         else:

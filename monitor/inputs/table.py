@@ -103,7 +103,7 @@ class _Reading:
             each for each in collectors.values() if isinstance(each, NumberCollector) and each.column.kind == "rate"
         ]
         has_unit = {each.column.name: each.has_unit for each in rates}
-        convert_rates(rows, [each.column for each in rates], has_unit, self.source.delimiter is None, self.options)
+        convert_rates(rows, [each.column for each in rates], has_unit, self.source.hides_percent, self.options)
         by_name = {name: collectors[position] for name, position in header.positions.items()}
         for column in self.columns:
             _complete(rows, column, by_name.get(column.name))
@@ -120,7 +120,7 @@ class _Reading:
         lines = [np.empty(0, dtype=np.int64)]
         for batch in self._batches():
             lines.append(batch.lines)
-            cause = "this row has more cells than the header; a number may hold the delimiter without quotation marks."
+            cause = "this row has more cells than the header. Is a delimiter inside a value?"
             self.problems.add_rows(np.ones(len(batch.overlong)), batch.overlong, None, lambda row, cause=cause: cause)
             for position, collector in collectors.items():
                 collector.add(batch.columns[position], batch.lines)

@@ -14,7 +14,7 @@ _UNITS = {
     1.0: r"years?|yrs?|y|jahren?|jahr|j[aä]e?hrig\w*|j|ans?|a[nñ]os?|ann[io]|jaar|år|年",
     1 / 12: r"months?|mths?|mos?|m|monat\w*|mois|meses|mes[ie]?|[ヶか]月",
     1 / 52: r"weeks?|wks?|w|wochen?|semaines?",
-    1 / 365: r"days?|d|tagen?|jours?",
+    1 / 365: r"days?|(?<![a-z]\d)(?<![a-z]\d\d)d|tagen?|jours?",
 }
 _UNIT = "|".join(_UNITS.values())
 _SMALL_NUMBERS = "one two three four five six seven eight nine ten eleven twelve"
@@ -51,9 +51,9 @@ _SERIES: dict[str, Callable[[re.Match[str]], float]] = {
     r"ri[fl][a-z]{2,6}y(\d\d)": lambda match: int(match[1]),
     r"ri[fl][a-z]{2,6}m(\d\d)": lambda match: int(match[1]) / 12,
     r"iu[dm]a?([sml])n(?:py|zc)": lambda match: {"s": 5, "m": 10, "l": 20}[match[1]],
-    r"r(\d\d)xx": lambda match: int(match[1]),
+    r"(?:r|fcmygbag)(\d\d?)(?:xx|d)": lambda match: int(match[1]),
 }
-"""Bloomberg and Refinitiv tickers; FRED, Federal Reserve, Bank of England and Bundesbank ids. All quote in percent."""
+"""Bloomberg and Refinitiv tickers; FRED, Federal Reserve, and other central banks' ids. All quote in percent."""
 
 
 class Evidence(IntEnum):
@@ -109,9 +109,9 @@ def years_per_unit(text: str) -> float | None:
 
 
 def snapped(years: float) -> float:
-    """0.083 years is one month, and 91 days are three."""
+    """0.083 years is one month, 91 days are three, and 3,652 days, with their leap days, are ten years."""
     months = round(years * 12)
-    return months / 12 if months and abs(years - months / 12) < 0.0051 else years
+    return months / 12 if months and abs(years - months / 12) < 0.0051 + years / 1400 else years
 
 
 def _series_tenors(text: str) -> set[float]:

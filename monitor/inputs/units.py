@@ -35,14 +35,14 @@ def without_units(header: str) -> str:
     return re.sub(rf"(?:\bin )?(?:{'|'.join(_WORDS.values())})(?: p\.?a\.?)?", " ", header, flags=re.IGNORECASE)
 
 
-def stated_units(named: Units | None, rates: Array, in_workbook: bool, options: ReadOptions) -> Units | None:
+def stated_units(named: Units | None, rates: Array, hides_percent: bool, options: ReadOptions) -> Units | None:
     """The units from the header and the options, if either gives them.
 
-    Excel holds a cell that shows 3.5% as 0.035, so in a workbook a percent header over such numbers proves nothing.
+    Excel holds a cell that shows 3.5% as 0.035, so where formats are hidden a percent header proves nothing.
     """
     largest = float(np.nanmax(np.abs(rates), initial=0))
     may_be_formatted = named == "percent" and 0 < largest <= USUAL_MAXIMUM
-    if may_be_formatted and in_workbook and not options.units:
+    if may_be_formatted and hides_percent and not options.units:
         raise UnitsError(f"the header says percent, but {largest:g} may be a cell that shows {largest:.2%}.", options)
     if named and options.units and named != options.units and not (may_be_formatted and options.units == "decimal"):
         raise UnitsError(f"the file says {_NAMES[named]}, but the units are set to {_NAMES[options.units]}.", options)

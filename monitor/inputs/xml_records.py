@@ -18,6 +18,8 @@ from monitor.inputs.text import Content
 class XmlRecords:
     """The records as rows, under a header of their children's names."""
 
+    name = ""
+    hides_percent = False
     delimiter = " "
 
     def __init__(self, content: Content, encoding: str) -> None:
