@@ -66,9 +66,12 @@ def _read_curves(workspace: Workspace, path: Path) -> Store:
 
 
 def _read_assets(workspace: Workspace, path: Path) -> Store:
-    from jobs.assets import import_assets
+    from jobs.assets import read_assets, store_assets
 
-    return lambda: import_assets(workspace, path)
+    file = read_assets(workspace, path, workspace.settings.reading)
+    for warning in file.warnings:
+        log.warning("%s", warning)
+    return lambda: store_assets(workspace, path, file)
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -40,12 +40,7 @@ def wake(workspace: Workspace, should_stop: Callable[[], bool] = lambda: False) 
             with watch.step("report_failed", "The monthly report could not be written."):
                 for file in issue_reports(workspace):
                     log.info("Wrote %s", file)
-        delivery = notify(workspace)
-        if (result.changed or delivery.sent or ("dashboard_failed", "") in watch.open) and not should_stop():
-            with watch.step("dashboard_failed", "The dashboard could not be refreshed."):
-                from jobs.dashboard import refresh_dashboard
-
-                refresh_dashboard(workspace)
+        notify(workspace)
     result.failures += watch.failures
     return result
 

@@ -17,6 +17,7 @@ import jinja2
 from monitor.store.outbox import Email
 
 _SEVEN_BIT = SMTP.clone(cte_type="7bit")
+_UNFOLDED = _SEVEN_BIT.clone(max_line_length=998)  # folding can leave a blank at the start of the subject
 _LONGEST_SUBJECT = 200
 
 
@@ -63,7 +64,7 @@ class Letter:
         for name, content in self.attachments.items():
             kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
             message.add_attachment(content, *kind.split("/"), filename=name)
-        return Email(message_id, recipient, subject, message.as_bytes())
+        return Email(message_id, recipient, subject, message.as_bytes(policy=_UNFOLDED if subject.isascii() else None))
 
 
 def _one_line(text: str) -> str:
