@@ -50,12 +50,21 @@ class LongPricer(ABC):
         )
 
     def hessian(self, market: Market) -> Array:
-        """Its sum is `price`'s second derivative, because the parallel move stands in for the last key rate's."""
-        today, directions = self.first_order(market.rates), np.eye(len(market.rates))
-        directions[-1] = 1.0
+        today, directions = self.first_order(market.rates), self._directions(market.rates)
         bumped = (self._bumped(today, market.rates, direction) for direction in directions)
         hessian = np.linalg.solve(directions, [(up - down) / BP / (2 * bump) for bump, up, down in bumped])
         return (hessian + hessian.T) / 2
+
+    def _directions(self, rates: Array) -> Array:
+        """K moves of the key rates (K, K) that shift the forward rates by orthogonal amounts of equal size.
+
+        A bump to one key rate can swing a spline's forwards many times as far as a parallel one. The first move is
+        parallel, so that the Hessian sums to `price`'s second derivative.
+        """
+        moves = np.vstack([np.ones(len(rates)), np.eye(len(rates))[:-1]])
+        forwards = moves @ self.spec.dv01(lambda curve: np.diff(curve.log_discounts), rates)
+        triangle = np.linalg.qr(forwards.T, mode="r")
+        return np.linalg.solve(triangle.T, moves) * triangle[0, 0]
 
     def _bumped(self, today: Valuation, rates: Array, direction: Array) -> tuple[float, Array, Array]:
         """A bump, and the DV01s (K,) that far up and down the direction."""
@@ -89,7 +98,7 @@ class StaticControlPricer(LongPricer):
 
     def bumps(self) -> tuple[float, ...]:
         """The hedge changes in small jumps, so a bump must be wide enough to cross many of them."""
-        return 25 * BP, 10 * BP, 4 * BP
+        return 50 * BP, 25 * BP, 10 * BP, 4 * BP
 
 
 @dataclass(frozen=True)
