@@ -2,11 +2,13 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from monitor.errors import suggestion
+from monitor.errors import Problem, suggestion
+from monitor.inputs.cells import Source
+from monitor.inputs.columns import HeaderSearch
 from monitor.inputs.instruments import (
     ID_ALIASES,
     PRICE_ALIASES,
@@ -20,7 +22,9 @@ from monitor.inputs.instruments import (
     optional,
 )
 from monitor.inputs.options import ReadOptions
+from monitor.inputs.sources import NoTableError, open_table
 from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.text import file_content
 from valuation.assets.holdings import PAR, Bond, BondForward, Cash, Holding, Swap
 
 _TYPES = {
@@ -34,14 +38,14 @@ _SIDES = {"receive": ("receive fixed", "receiver", "rec"), "pay": ("pay fixed", 
 _ONLY_FOR = {"side": "swap", "fixing": "swap", "delivery": "bond_forward", "forward_price": "bond_forward"}
 """A value in one of these columns, on a row of another type, means that the type is wrong."""
 
-TYPE = Column("type", "choice", aliases=("instrument", "instrument type", "asset type", "kind"), choices=_TYPES)
-FACE = Column("face", aliases=("face amount", "face value", "notional", "par", "par amount", "nominal", "amount"))
+_TYPE = Column("type", "choice", aliases=("instrument", "instrument type", "asset type", "kind"), choices=_TYPES)
+_FACE = Column("face", aliases=("face amount", "face value", "notional", "par", "par amount", "nominal", "amount"))
 COLUMNS = (
     Column("date", "date", aliases=("as of", "as of date", "valuation date", "position date"), required=False),
-    Column("block", "text", required=False),
+    Column("block", "text", aliases=("portfolio", "segment", "block name"), required=False),
     Column("id", "id", aliases=ID_ALIASES),
-    TYPE,
-    FACE,
+    _TYPE,
+    _FACE,
     optional("price", aliases=PRICE_ALIASES),
     *TERM_COLUMNS,
     optional("side", "choice", aliases=("direction", "pay/receive"), choices=_SIDES),
@@ -63,6 +67,21 @@ class HeldAsset:
     line: int
 
 
+def lists_holdings(path: Path, options: ReadOptions) -> bool:
+    """Whether the file has columns that only holdings have, and so is no file of key-rate durations."""
+    search = HeaderSearch(path, [replace(column, required=False) for column in COLUMNS], options, False, False)
+
+    def find(source: Source) -> None:
+        if len(search.find(source).positions.keys() - {"date", "block", "id"}) < 2:
+            raise NoTableError(Problem("it lists no holdings.", path))
+
+    try:
+        open_table(file_content(path), options, find)
+    except NoTableError:
+        return False
+    return True
+
+
 def read_holdings(
     path: Path,
     blocks: Sequence[str],
@@ -73,9 +92,12 @@ def read_holdings(
 ) -> list[HeldAsset]:
     """`date` and `block` serve a file that lacks those columns. Where it has them, they must agree with it."""
     assets: list[HeldAsset] = []
+    spelling = {name.casefold(): name for name in blocks} | {name: name for name in blocks}
     first_lines: dict[tuple[dt.date, str, str], int] = {}
 
     def add(record: Record, line: int) -> None:
+        if typed := record["block"]:
+            record["block"] = spelling.get(typed) or spelling.get(typed.casefold(), typed)
         day, owner = _settled(record, "date", date), _settled(record, "block", block) or blocks[0]
         if owner not in blocks:
             raise CellError("block", f'there is no block named "{owner}".{suggestion(owner, blocks)}')

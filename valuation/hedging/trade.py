@@ -7,22 +7,12 @@ import numpy as np
 
 from valuation.assets.portfolio import Portfolio
 from valuation.curves.spec import CurveSpec
+from valuation.hedging.exposure import Exposure
 from valuation.hedging.instruments import Instrument
 from valuation.hedging.tolerances import Tolerances
 from valuation.hedging.trade_programme import Effects, Programme
 from valuation.hedging.trading import TradingSettings
 from valuation.types import BP, Array
-
-
-@dataclass(frozen=True)
-class Exposure:
-    """Both sides of a block on one curve. The DV01s are (K,)."""
-
-    pvfb: float
-    liability_dv01: Array
-    liability_second: float
-    asset_dv01: Array
-    asset_second: float
 
 
 @dataclass(frozen=True)
