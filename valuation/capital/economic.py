@@ -117,7 +117,7 @@ def _replay_months(
         second = (liability(rates + BP).dv01 - liability(rates - BP).dv01).sum(axis=-1) / (2 * BP**2)
     steps = np.arange(1, len(rates))
     month = History(np.diff(rates, axis=0), np.diff(pvfb, axis=0), pvfb, dv01, second, steps > 0, steps == steps[-1])
-    return replay(month, rule, TradingSettings(), key_tenors).breakage.sum(axis=0), ~in_domain.all(axis=0)
+    return replay(month, rule, TradingSettings(), key_tenors).breakage.sum(axis=0), np.asarray(~in_domain.all(axis=0))
 
 
 def _drawn(run_breakage: Array, draws: Array) -> NDArray[np.int_]:

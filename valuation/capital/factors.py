@@ -1,11 +1,12 @@
 """Factor-based capital for long-term care, and the return on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, model_validator
 
 from valuation.capital.adequacy import reserves
 from valuation.errors import ValuationError
@@ -16,18 +17,21 @@ _SLACK = 1e-12
 """A time that is a whole number of years but for rounding closes that year."""
 
 
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
 class CapitalFactors(Assumptions):
     """Illustrative factors. A year's premium and claims each bear one factor up to a tier, and another above it."""
 
-    reserves: NonNegativeFloat = 0.05
-    premium: NonNegativeFloat = 0.10
+    reserves: Share = 0.05
+    premium: Share = 0.10
     premium_tier: NonNegativeFloat = 50e6
-    premium_above: NonNegativeFloat = 0.03
-    claims: NonNegativeFloat = 0.25
+    premium_above: Share = 0.03
+    claims: Share = 0.25
     claims_tier: NonNegativeFloat = 35e6
-    claims_above: NonNegativeFloat = 0.08
-    assets: NonNegativeFloat = 0.015
-    multiple: PositiveFloat = 4.0
+    claims_above: Share = 0.08
+    assets: Share = 0.015
+    multiple: float = Field(default=4.0, gt=0, le=50)
     """The capital held, as a multiple of the sum of the charges."""
 
     @model_validator(mode="after")
@@ -88,19 +92,27 @@ class CapitalYear:
 
 
 def run_off(
-    factors: CapitalFactors, premiums: CashFlows, claims: CashFlows, *, reserve_rate: float, earned_rate: float
+    factors: CapitalFactors,
+    premiums: CashFlows,
+    claims: CashFlows,
+    expenses: CashFlows | None = None,
+    *,
+    reserve_rate: float,
+    earned_rate: float,
 ) -> list[CapitalYear]:
-    """Year by year to the last cash flow. Premiums and claims are both positive; what is due today is in year 1.
+    """Year by year to the last cash flow. Each stream is positive, and what is due today falls in year 1.
 
     Profit is what the opening reserve and capital, and the year's cash flows, grow to at the earned rate, less the
     closing reserve and the opening capital.
     """
     if not earned_rate > -1:
         raise ValuationError("The earned rate must be above −100%.")
-    net = claims - premiums
+    if (premiums.amounts < 0).any() or (claims.amounts < 0).any():
+        raise ValuationError("Give both the premiums and the claims as positive amounts.")
+    net = (claims + expenses if expenses else claims) - premiums
     count = int(_year(net.times).max()) + 1
-    reserve = reserves(net, reserve_rate, np.arange(count + 1) + _SLACK)
-    reserve[0] = max(net.amounts @ (1 + reserve_rate) ** -net.times, 0)
+    reserve = reserves(net, reserve_rate, np.arange(count + 1, dtype=float) + _SLACK)
+    reserve[0] = max(float(net.amounts @ (1 + reserve_rate) ** -net.times), 0)
     paid = np.bincount(_year(net.times), net.amounts * (1 + earned_rate) ** (_year(net.times) + 1 - net.times), count)
     premium, claimed = (np.bincount(_year(flows.times), flows.amounts, count) for flows in (premiums, claims))
     years = []
@@ -111,7 +123,7 @@ def run_off(
     return years
 
 
-def lifetime_return(years: list[CapitalYear]) -> float | None:
+def lifetime_return(years: Sequence[CapitalYear]) -> float | None:
     """The internal rate of return of putting up the capital, taking each year's profit, and having it released."""
     held = np.array([year.capital.held for year in years] + [0.0])
     released = np.array([year.profit for year in years]) - np.diff(held)

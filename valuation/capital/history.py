@@ -32,7 +32,7 @@ def month_paths(history: Array) -> Array:
 
     A day with no curve repeats the day before. A month is all NaN if it lacks either end, or more than a few days.
     """
-    quoted = np.isfinite(history).all(axis=1)
+    quoted = np.isfinite(history.sum(axis=1))
     filled = history[np.maximum.accumulate(np.where(quoted, np.arange(len(history)), 0))]
     days = np.arange(max(len(history) - DAYS_IN_MONTH, 0))[:, None] + np.arange(DAYS_IN_MONTH + 1)
     whole = quoted[days[:, 0]] & quoted[days[:, -1]] & ((~quoted[days]).sum(axis=1) <= _MOST_DAYS_MISSING)

@@ -18,7 +18,7 @@ class Moments(NamedTuple):
 def surplus_moments(gap_dv01: Array, moves: MonthlyMoves) -> Moments:
     """g·μ and √(gᵀΣg), to first order in the moves. `gap_dv01` (K,) is the assets' DV01s less the liabilities'."""
     slopes = gap_dv01 / BP
-    return Moments(float(slopes @ moves.mean), float(np.sqrt(max(slopes @ moves.covariance @ slopes, 0.0))))
+    return Moments(float(slopes @ moves.mean), float(np.sqrt(max(float(slopes @ moves.covariance @ slopes), 0.0))))
 
 
 def volatility_parts(gap_dv01: Array, moves: MonthlyMoves) -> Array:

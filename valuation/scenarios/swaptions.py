@@ -15,6 +15,7 @@ from valuation.curves.curve import Curve
 from valuation.errors import NoSolutionError, ValuationError
 from valuation.types import BP, Array
 
+LONGEST_YEARS = 50
 MEAN_REVERSION_RANGE = (1e-4, 1.0)
 _VOLATILITY_RANGE = (0.1 * BP, 0.1)
 _DAY_COUNT = ql.Thirty360(ql.Thirty360.BondBasis)
@@ -30,8 +31,8 @@ class SwaptionQuotes:
 
     def __post_init__(self) -> None:
         months = np.concatenate([self.expiries, self.tenors]) * 12
-        if not (np.isclose(months, months.round()) & (months >= 1) & (months <= 600)).all():
-            raise ValuationError("A swaption's expiry and tenor must each be a whole number of months, up to 50 years.")
+        if not (np.isclose(months, months.round()) & (months >= 1) & (months <= 12 * LONGEST_YEARS)).all():
+            raise ValuationError(f"An expiry or a tenor must be a whole number of months, up to {LONGEST_YEARS} years.")
         if not (len(self.volatilities) and (self.volatilities > 0).all() and np.isfinite(self.volatilities).all()):
             raise ValuationError("Give at least one swaption, and a positive volatility for each.")
 
