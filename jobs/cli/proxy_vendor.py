@@ -61,6 +61,7 @@ def import_results(
     ] = None,
 ) -> None:
     """Check a vendor model's results and make them the block's input. Exits with 3 if their proxy fails validation."""
+    from jobs.cli.follow_up import follow_up
     from jobs.openings import FAILED_VALIDATION
     from jobs.vendor_exchange import exchange_for
     from jobs.workspace import open_workspace
@@ -70,13 +71,15 @@ def import_results(
     with open_workspace(context.obj) as workspace, workspace.lock():
         exchange = exchange_for(workspace, block, date)
         runs, calibration = exchange.take(results, laid_over(workspace.settings.reading, reading), account_value)
+        followed = follow_up(workspace)
     path = exchange.runs_path.resolve()
     output.emit(
-        {"block": exchange.block.name, "date": date, "runs": len(runs.values), "files": [path]}
+        {"block": exchange.block.name, "date": date, "runs": len(runs.values), "files": [path], "warnings": followed}
         | {field: getattr(calibration, field) for field in ("terms", "passed", "failure", "validation")},
         f"Imported {len(runs.values):,} runs into {path}",
         checks_table(calibration.validation["checks"], f"Validation of the proxy, which has {calibration.terms} terms"),
-        calibration.failure or "The next `almwatch run` or `almwatch calibrate` uses them.",
+        calibration.failure or "",
+        *followed,
     )
     if not calibration.passed:
         raise typer.Exit(FAILED_VALIDATION)

@@ -30,7 +30,7 @@ class FarTolerances(Tolerances):
 
 class ProxySettings(Assumptions):
     curves: int = Field(4096, ge=16, le=262_144)
-    max_terms: int = Field(100, ge=1, le=1000)
+    max_terms: int = Field(300, ge=1, le=1000)
     max_degree: int = Field(8, ge=1, le=30)
     criterion: Literal["aic", "bic"] = "aic"
     fit_slopes: bool = True
