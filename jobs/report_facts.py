@@ -62,9 +62,10 @@ def _block_month(
     days = [row.day for row in rows]
     last, name = days[-1], days[-1].block
     opening, closing = read_opening(connection, last.proxy_id), read_closing(connection, name, month_of(last.date))
-    in_force = {basis.id for basis in read_opening_bases(connection, name).values()}
+    in_force = {basis.id: basis for basis in read_opening_bases(connection, name).values()}
     outdated_closing = closing is not None and (closing.opening_id, closing.pvfb) != (opening.id, last.pvfb)
-    accounted_for = {day.date for day in days} | {day.date for day in missed if day.block == name}
+    missed_dates = [day.date for day in missed if day.block == name]
+    accounted_for = {*missed_dates, *(day.date for day in days)}
     business_days = workspace.calendar.between(opening.date, last.date)
     positions = [position for position, _ in DayBasis.parse(rows[-1].basis).assets if position is not None]
     return BlockMonth(
@@ -73,6 +74,8 @@ def _block_month(
         days=days,
         to_date={day.date: read_month_to_date(connection, name, day.date) for day in days},
         closing=None if outdated_closing else closing,
+        next_failed=any(basis.date == last.date and not basis.passed for basis in in_force.values()),
+        missed=missed_dates,
         not_run=[day for day in business_days if day not in accounted_for and month_of(day) == month_of(last.date)],
         assets=[read_position_source(connection, position) for position in positions],
         in_settings=any(block.name == name for block in workspace.blocks()),

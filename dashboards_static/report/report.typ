@@ -34,14 +34,21 @@
 
 #let shown(cell) = if type(cell) == dictionary { text(tones.at(cell.tone), weight: "bold", cell.text) } else { cell }
 #let caption(words) = block(below: 5pt, sticky: true, text(8pt, weight: "bold", words))
-#let notice(words) = block(
-  width: 100%, spacing: 4pt, inset: (x: 7pt, y: 4.5pt), fill: rgb("#fdf3e3"), stroke: (left: 2pt + tones.warning),
-  text(8pt, words),
-)
+#let notices(lines) = if lines != () {
+  block(
+    width: 100%, spacing: 8pt, inset: (x: 7pt, y: 5.5pt), fill: rgb("#fdf3e3"), stroke: (left: 2pt + tones.warning),
+    text(8pt, lines.join(linebreak())),
+  )
+}
+
+// Text that follows a column of numbers stands off from it.
+#let left-inset(item, place) = {
+  if place == 0 { 0em } else if item.columns.at(place - 1).number and not item.columns.at(place).number { 1.5em } else { 0.5em }
+}
 
 // Each column's least width, and the width at which none of its cells wraps.
 #let needs(item) = item.columns.enumerate().map(((place, column)) => {
-  let width(body) = measure(body).width + 1.1em.to-absolute()
+  let width(body) = measure(body).width + (left-inset(item, place) + 0.6em).to-absolute()
   let heading = calc.max(..column.heading.split(" ").map(word => width(strong(word))))
   let cells = item.rows.map(row => shown(row.at(place)))
   if item.has_total { cells.push(strong(cells.pop())) }
@@ -61,7 +68,9 @@
   (widths, calc.min(1, room / least))
 }
 
-#let draw-table(item) = block(above: 12pt, below: 12pt, breakable: item.rows.len() > 26 or item.columns.filter(one => one.number).len() < 2, {
+#let fits-a-page(item) = item.rows.len() <= 26 and item.rows.flatten().all(cell => cell.len() <= 60)
+
+#let draw-table(item) = block(above: 12pt, below: 12pt, breakable: not fits-a-page(item), {
   caption(item.title)
   set text(7.2pt)
   set par(leading: 0.45em)
@@ -71,7 +80,7 @@
     set text(1em * scale)
     table(
       columns: widths,
-      inset: (x, y) => (left: if x == 0 { 0pt } else { 0.5em }, right: 0.5em, y: 0.4em),
+      inset: (x, y) => (left: left-inset(item, x), right: 0.5em, y: 0.4em),
       align: (x, y) => (if item.columns.at(x).number { right } else { left }) + (if y == 0 { bottom } else { top }),
       stroke: (x, y) => (bottom: if y == 0 or (item.has_total and y == last - 1) { 0.6pt + ink } else { 0.4pt + rule }),
       table.header(..item.columns.map(column => text(muted, weight: "bold", column.heading))),
@@ -84,11 +93,11 @@
 })
 
 #let draw(item, headline-size: 13pt) = if item.kind == "headline" {
-  block(above: 1.1 * headline-size, below: 0.55 * headline-size, sticky: true, text(headline-size, weight: "bold", item.text))
+  block(above: 0.9 * headline-size, below: 0.55 * headline-size, sticky: true, text(headline-size, weight: "bold", item.text))
   text(muted, item.detail)
 } else if item.kind == "findings" {
   grid(
-    columns: (8em, 1fr), inset: (y: 5pt), stroke: (y: 0.4pt + rule),
+    columns: (8.5em, 1fr), inset: (y: 5pt), stroke: (y: 0.4pt + rule),
     ..item.rows.map(((topic, status, words)) => (strong(topic), { if status != none { shown(status) + h(0.7em) }; words })).flatten(),
   )
 } else if item.kind == "charts" {
@@ -111,21 +120,21 @@
   text(16pt, weight: "bold", report.title),
   text(muted, report.period),
 ))
-#if report.notice != "" { notice(report.notice) }
-#report.summary.caveats.map(notice).join()
-#for item in report.summary.sections.first().items { draw(item, headline-size: 19pt) }
+#let (headline, ..rest) = report.summary.sections.first().items
+#draw(headline, headline-size: 19pt)
+#notices((report.notice, ..report.summary.caveats).filter(line => line != ""))
+#for item in rest { draw(item) }
 #block(above: 14pt, context text(7.5pt, {
-  strong("Contents")
-  for one in query(heading.where(level: 1)) {
-    h(1.5em)
-    link(one.location())[#one.body, #box[page #one.location().page()]]
-  }
+  let entries = report.chapters.zip(query(heading.where(level: 1))).map(((chapter, one)) => {
+    box(link(one.location())[#shorten(chapter.title, 40) #text(muted)[p. #one.location().page()]])
+  })
+  (strong("Contents"), ..entries).join(h(1.3em) + " ")
 }))
 
 #for (number, chapter) in report.chapters.enumerate(start: 1) {
   pagebreak(weak: true)
   heading(level: 1, str(number) + ". " + chapter.title)
-  chapter.caveats.map(notice).join()
+  notices(chapter.caveats)
   for section in chapter.sections {
     heading(level: 2, section.title)
     for item in section.items { draw(item) }

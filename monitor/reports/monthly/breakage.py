@@ -6,7 +6,7 @@ from itertools import groupby
 from monitor.calendar import month_of
 from monitor.reports.monthly.content import Finding, Headline, Item, Section
 from monitor.reports.monthly.facts import MonthEnd, Scope, causes
-from monitor.reports.monthly.wording import Money, basis_points, result, sentence
+from monitor.reports.monthly.wording import Money, basis_points, quoted, result, sentence, span
 from monitor.reports.table import BASIS_POINTS, PERCENT, Cell, Column, Table
 
 _IN_PROSE = {"Opening mismatch": "the opening mismatch", "Convexity": "convexity", "Higher orders": "higher orders"}
@@ -20,8 +20,10 @@ _MEANINGS = {
 def headline(scope: Scope, money: Money, finished: bool) -> Headline:
     total = scope.breakage
     return Headline(
-        f"{sentence(money.outcome(total.amount))}, or {basis_points(total.amount / scope.size)}",
-        f"Breakage {'for the month' if finished else f'so far, to {scope.last_date}'}. "
+        f"{sentence(money.outcome(total.amount))}, or {basis_points(total.amount / scope.size)}"
+        if round(total.amount)
+        else "No gain or loss",
+        f"That is the breakage {'for the month' if finished else f'so far, to {scope.last_date}'}. "
         f"Rates {_moved(total.liability_change, money, 'the liabilities')} and "
         f"{_moved(total.asset_change, money, 'the assets')}. "
         f"Basis points are of {scope.size_name}: {money.amount(scope.size)}.",
@@ -57,12 +59,15 @@ def _rate_move(scope: Scope) -> str:
     return f"The {tenor} rate {verb} {PERCENT.show(end)}."
 
 
-def year_finding(year: Sequence[MonthEnd], money: Money) -> Finding:
+def year_finding(scope: Scope, year: Sequence[MonthEnd], money: Money) -> Finding:
     rows = _year_rows(year)
     amount, share = sum(end.breakage.amount for end in year), sum(figures[-1] for figures in rows.values())
-    if len(rows) == 1:
-        return Finding("Year to date", None, "The same: this is the first month of the year with figures.")
-    text = f"{sentence(money.outcome(amount))}, or {basis_points(share)}, over {len(rows)} months from {min(rows)}."
+    period = f"over {len(rows)} months from {min(rows)}" if len(rows) > 1 else "all in this month"
+    text = f"{sentence(money.outcome(amount))}, or {basis_points(share)}, {period}."
+    if (amount > 0) != (share > 0) and round(amount):
+        text = f"{sentence(money.outcome(amount))}, {period}."  # sizes differ by month, so the two sums can disagree
+    if earlier := sorted({end.day.block for end in year} - {block.name for block in scope.blocks}):
+        text += f" That includes the earlier months of {quoted(earlier)}."
     return Finding("Year to date", None, text)
 
 
@@ -105,8 +110,10 @@ def _daily_table(scope: Scope, money: Money) -> Table:
         rows.append([date, rate, position and position.pvfb, *figures, to_date, to_date / scope.size])
     if any(block.not_run or block.restating for block in scope.blocks):
         rows.append(["Not yet run", None, None, *left_over, None, None])
+    if missed := sorted({date for block in scope.blocks for date in block.missed}):
+        notes.append(f"Figures are missing for {span(missed)}; the next valued day's change spans a gap.")
     if any(row[2] is None for row in rows[: len(scope.days)]):
-        notes.append("PVFB is left out where a block has no figures; its change falls on its next valued day.")
+        notes.append("PVFB has no total on a day when a block has no figures.")
 
     columns = [Column("Date"), Column(f"{tenor} rate", PERCENT), Column("PVFB", money.style())]
     columns += [Column(heading, money.style()) for heading in (*changes.values(), "Month to date")]

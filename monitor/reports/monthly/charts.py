@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
-from math import nan
+from math import floor, log10, nan
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, MaxNLocator
@@ -20,8 +20,13 @@ _CAUSE_LINES = ((BLUE, "--"), (ORANGE, "-."), (PURPLE, ":"))
 class _Separated(Formatter):
     """Thousands separated, with as many decimals as the ticks need to differ."""
 
+    _decimals = 0
+
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:z,.10g}" if abs(x) > 1e-9 else "0"
+        return f"{x:z,.{self._decimals}f}"
+
+    def set_locs(self, locs: Sequence[float]) -> None:
+        self._decimals = max(0, -floor(log10(locs[1] - locs[0]) + 1e-6)) if len(locs) > 1 else 0
 
 
 def _drawn(title: str, description: str, draw: Callable[[Axes], None]) -> Chart:
@@ -133,12 +138,14 @@ def pvfb_against_rate(block: BlockMonth, money: Money) -> Chart:
         if checks:
             ring = {"markersize": 9, "markerfacecolor": "none", "markeredgewidth": 1.5}
             axes.plot(*zip(*checks, strict=True), "D", color=GREEN, label="Full model", **ring)
-        axes.margins(0.12, 0.16)
+        axes.margins(0.08, 0.12)
         for end, name in ((0, "Opening"), (-1, f"{block.last.date.day} {block.last.date:%b}")):
-            above = values[end] >= (min(values) + max(values)) / 2
+            on_left = rates[end] <= (min(rates) + max(rates)) / 2
             backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
-            place = {"xytext": (0, 9 if above else -16), "textcoords": "offset points", "ha": "center"}
-            axes.annotate(name, (rates[end], values[end]), fontsize=8.5, bbox=backing, **place)
+            place = {"xytext": (11, 1) if on_left else (-11, -7), "ha": "left" if on_left else "right"}
+            axes.annotate(
+                name, (rates[end], values[end]), textcoords="offset points", fontsize=8.5, bbox=backing, **place
+            )
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.set_xlabel(f"{tenor} rate (%)")
 

@@ -30,6 +30,9 @@ class BlockMonth:
     to_date: Mapping[dt.date, Breakage]
     """The month's breakage up to each valued day. It covers days that were never run, as a sum of days would not."""
     closing: Closing | None
+    next_failed: bool
+    """Whether the proxy calibrated at this month's end failed validation."""
+    missed: Sequence[dt.date]
     not_run: Sequence[dt.date]
     """Business days before the last valued one that have neither figures nor a reason for having none."""
     assets: Sequence[Mapping[str, Any]]

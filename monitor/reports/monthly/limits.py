@@ -12,6 +12,8 @@ from monitor.reports.monthly.wording import count, listed, sentence
 from monitor.reports.status import Status
 from monitor.reports.table import NUMBER, WHOLE, Column, Figure, Table
 
+_STANDING: dict[Level, str] = {"breach": "in breach", "warning": "at warning"}
+
 
 @dataclass(frozen=True)
 class LimitMonth:
@@ -65,12 +67,13 @@ def limits_finding(blocks: Sequence[BlockMonth]) -> Finding:
         label = limit.worst.label.lower().replace(", ", " at ")
         return f"{label} ({limit.block.name})" if len(blocks) > 1 else label
 
-    told = [f"Of {count(len(limits), 'limit')}, {len(crossed)} {'was' if len(crossed) == 1 else 'were'} crossed."]
+    told = [f"{len(crossed)} of {count(len(limits), 'limit')} crossed."]
     for level, opening_words in (("breach", "Breached"), ("warning", "Past the warning level only")):
         if names := [named(limit) for limit in crossed if limit.worst.level == level]:
             told.append(f"{opening_words}: {listed(names)}.")
     still = [limit.last.level for limit in crossed if limit.last]
-    told.append(f"On the last day, {still.count('breach')} stood in breach and {still.count('warning')} at warning.")
+    standing = [f"{still.count(level)} {words}" for level, words in _STANDING.items() if level in still]
+    told.append(f"On the last day: {listed(standing or ['all within'])}.")
     return Finding("Limits", level_status(crossed[0].worst.level), " ".join(told))
 
 
@@ -92,5 +95,5 @@ def limits_items(block: BlockMonth) -> list[Item]:
     columns = [Column("Limit"), Column("At worst")]
     columns += [Column(heading, NUMBER) for heading in ("Worst reading", "Warning level", "Breach level")]
     columns += [Column("Worst day"), Column("Days at warning", WHOLE), Column("Days in breach", WHOLE)]
-    note = "A gap is positive where the assets have more. Levels apply either way, but for breakage and the hurdle."
+    note = "A gap is positive if the assets have more. Levels apply either way, except to breakage and the hurdle."
     return [Table("Limits, the worst first", [*columns, Column("Last day")], rows, note)] if rows else []

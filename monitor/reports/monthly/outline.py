@@ -7,8 +7,9 @@ from monitor.reports.monthly import breakage, charts, limits, proxy, records
 from monitor.reports.monthly.content import Chapter, Charts, Findings, Item, Report, Section
 from monitor.reports.monthly.facts import BlockMonth, Facts, MonthEnd, Scope
 from monitor.reports.monthly.month_end import month_end_section
+from monitor.reports.monthly.rebalancing import rebalancing_findings
 from monitor.reports.monthly.sensitivities import sensitivities_section
-from monitor.reports.monthly.wording import Money, count, listed, result, sentence
+from monitor.reports.monthly.wording import Money, count, quoted, result, sentence
 from monitor.reports.table import BASIS_POINTS, Cell, Column, Table
 
 _CAVEATS: dict[str, Callable[[BlockMonth], bool]] = {
@@ -18,7 +19,7 @@ _CAVEATS: dict[str, Callable[[BlockMonth], bool]] = {
     "The figures{} are provisional: an input is late, and an earlier one stands in.": (
         lambda block: any(day.provisional for day in block.days)
     ),
-    "An input has changed and the figures{} are not all restated yet; almwatch run does that.": (
+    "An input has changed and the figures{} are not all restated yet; “almwatch run” does that.": (
         lambda block: block.restating
     ),
     "There is no longer an entry in the settings{}; the figures shown are those that were stored.": (
@@ -50,7 +51,7 @@ def _finished(facts: Facts, blocks: Sequence[BlockMonth]) -> bool:
 
 def _caveats(facts: Facts, blocks: Sequence[BlockMonth]) -> list[str]:
     def which(found: Sequence[BlockMonth]) -> str:
-        return f" for {listed(block.name for block in found)}" if len(blocks) > 1 else ""
+        return f" for {quoted(block.name for block in found)}" if len(blocks) > 1 else ""
 
     told = [text.format(which(found)) for text, holds in _CAVEATS.items() if (found := list(filter(holds, blocks)))]
     last_date = max(block.last.date for block in blocks)
@@ -60,7 +61,7 @@ def _caveats(facts: Facts, blocks: Sequence[BlockMonth]) -> list[str]:
 
 
 def _total_caveats(facts: Facts) -> list[str]:
-    absent = [f"There are no figures for {listed(facts.absent)}, which the totals leave out."] if facts.absent else []
+    absent = [f"There are no figures for {quoted(facts.absent)}, which the totals leave out."] if facts.absent else []
     return absent + _caveats(facts, facts.blocks)
 
 
@@ -70,8 +71,9 @@ def _summary(facts: Facts, money: Money) -> Chapter:
         breakage.cause_finding(whole, money),
         limits.limits_finding(facts.blocks),
         proxy.proxy_finding(facts.blocks),
+        *rebalancing_findings(whole, money),
+        breakage.year_finding(whole, facts.year, money),
         records.data_finding(facts),
-        breakage.year_finding(facts.year, money),
     ]
     items: list[Item] = [
         breakage.headline(whole, money, _finished(facts, facts.blocks)),
@@ -94,8 +96,8 @@ def _blocks_table(facts: Facts, money: Money) -> Table:
     columns = [Column(heading, money.style()) for heading in ("Size", "Asset change", "Liability change", "Breakage")]
     columns += [Column("Breakage (bp)", BASIS_POINTS), Column("Result"), Column("Limits"), Column("Proxy")]
     note = (
-        "Breakage is the change in the liabilities less the change in the assets, from rates alone; positive is a loss. "
-        f"PVFB is the present value of future benefits. Size is {whole.size_name}."
+        "Breakage is the change in liabilities less the change in assets, from rates alone; positive is a loss. "
+        f"Size is {whole.size_name}. PVFB is the present value of the liabilities' future benefits."
     )
     return Table(f"By block ({money.unit})", [Column("Block"), *columns], rows, note, has_total=several)
 

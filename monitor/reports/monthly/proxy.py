@@ -1,7 +1,7 @@
 """Whether each block's proxy held."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from monitor.reports.monthly.content import Finding, Findings, Item, Section
 from monitor.reports.monthly.facts import BlockMonth, Scope
@@ -26,6 +26,11 @@ def has_proxy(block: BlockMonth) -> bool:
 
 
 def verdict(block: BlockMonth) -> Verdict:
+    found = _month_verdict(block)
+    return replace(found, text=f"{found.text} Next month's proxy failed validation.") if block.next_failed else found
+
+
+def _month_verdict(block: BlockMonth) -> Verdict:
     opening = block.opening
     if not has_proxy(block):
         return Verdict(_NO_PROXY, f"Each day is valued directly, by {opening.valuation.method}.")
@@ -51,7 +56,7 @@ def _closing_check(block: BlockMonth) -> Verdict:
     if block.last.method != "proxy":
         return Verdict(Status("Not checked"), "The full model valued the close, so the proxy had no test there.")
     error = abs(closing.pvfb - closing.full_pvfb) / block.last.size
-    told = f"At the close it was {basis_points(error)} from the full model"
+    told = f"At the close the proxy was {basis_points(error)} from the full model"
     checks = block.opening.validation.get("checks", [])
     if not (tolerances := [check["tolerance"] for check in checks if check["name"].startswith("PVFB")]):
         return Verdict(Status("No tolerance"), f"{told}.")
@@ -72,19 +77,24 @@ def proxy_finding(blocks: Sequence[BlockMonth]) -> Finding:
     if not found:
         return Finding("Proxy", _NO_PROXY, "Every block is valued directly each day.")
     found.sort(key=lambda pair: _URGENCY.index(pair[1].status.tone))
-    told = [f"{name}: {its.status.lower()}. {its.text}" for name, its in found[:_MOST_VERDICTS_TOLD]]
+    worst = found[0][1].status
+    told = [
+        f"“{name}”{f' ({its.status.lower()})' * (its.status != worst)}: {its.text}"
+        for name, its in found[:_MOST_VERDICTS_TOLD]
+    ]
     if rest := [its.status.lower() for _, its in found[_MOST_VERDICTS_TOLD:]]:
         told.append(f"Others: {listed(f'{rest.count(word)} {word}' for word in dict.fromkeys(rest))}.")
     if direct := len(blocks) - len(found):
         told.append(f"{count(direct, 'other block')} {'needs' if direct == 1 else 'need'} no proxy.")
-    return Finding("Proxy", found[0][1].status, " ".join(told))
+    return Finding("Proxy", worst, " ".join(told))
 
 
 def proxy_sections(scope: Scope, money: Money) -> list[Section]:
     blocks = [block for block in scope.blocks if has_proxy(block)]
     if not blocks:
         return []
-    items: list[Item] = [Findings([proxy_finding(scope.blocks)]), _ends_table(blocks, money, len(scope.blocks) > 1)]
+    finding = replace(proxy_finding(scope.blocks), topic="Verdict")
+    items: list[Item] = [Findings([finding]), _ends_table(blocks, money, len(scope.blocks) > 1)]
     if len(scope.blocks) == 1:
         items += _validation_items(blocks[0])
     return [Section("Proxy", items)]
@@ -93,20 +103,21 @@ def proxy_sections(scope: Scope, money: Money) -> list[Section]:
 def _ends_table(blocks: Sequence[BlockMonth], money: Money, by_block: bool) -> Table:
     rows = [[block.name, *row] if by_block else row for block in blocks for row in _ends(block)]
     columns = [Column("Block")] * by_block + [Column("Check"), Column("Date"), Column("Valued by")]
-    columns += [Column(heading, money.style()) for heading in ("PVFB", "Full model", "Standard error", "Difference")]
+    columns += [Column(heading, money.style()) for heading in ("PVFB", "Full model", "Standard error", "Proxy error")]
     note = (
         "At the opening the proxy is anchored to the full model, so what counts there is the standard error. "
-        "The close is the test: the opening business, on a curve that the proxy has not seen."
+        "The close is the test: the opening business, on a curve that the proxy has not seen. "
+        "Proxy error is the full model less PVFB."
     )
     title = f"The proxy against the full model ({money.unit})"
-    return Table(title, [*columns, Column("Difference (bp)", BASIS_POINTS)], rows, note)
+    return Table(title, [*columns, Column("Proxy error (bp)", BASIS_POINTS)], rows, note)
 
 
 def _ends(block: BlockMonth) -> list[list[Cell]]:
     def compared(pvfb: float, full: float | None, std_error: float | None) -> list[Cell]:
         if full is None:
             return [pvfb, None, None, None, None]
-        return [pvfb, full, std_error, pvfb - full, (pvfb - full) / block.last.size]
+        return [pvfb, full, std_error, full - pvfb, (full - pvfb) / block.last.size]
 
     opening, start, closing = block.opening, block.opening.valuation, block.closing
     anchor = None if opening.fallback_id else start.pvfb

@@ -67,8 +67,11 @@ def data_section(facts: Facts, money: Money) -> Section:
 def _gaps(facts: Facts) -> Iterator[tuple[str, str, str, str]]:
     for name in facts.absent:
         yield "No figures", name, "All", "No day of the month is valued, so the totals leave this block out."
+    gaps: dict[tuple[dt.date, str], list[str]] = defaultdict(list)
     for missed in facts.missed:
-        yield "Gap", missed.block, str(missed.date), f"{missed.reason} The next valued day's change spans it."
+        gaps[missed.date, missed.reason].append(missed.block)
+    for (date, reason), names in gaps.items():
+        yield "Gap", listed(names), str(date), reason
     for block in facts.blocks:
         if block.not_run:
             yield "Not run", block.name, span(block.not_run), "The month's totals include the moves of these days."
@@ -135,7 +138,7 @@ def provenance_section(facts: Facts) -> Section:
     ]
     closing_words = (
         f"The days were computed by almwatch {listed(versions)}. "
-        "The command almwatch explain gives any day's inputs and reproduces its figures from the database."
+        "“almwatch explain” gives any day's inputs, and reproduces its figures from the database."
     )
     return Section("Provenance", [*(table for table in tables if table.rows), closing_words])
 

@@ -8,7 +8,6 @@ from typing import Self
 from monitor.reports.table import BASIS_POINTS, Column, Style
 
 _MULTIPLES = {1e9: "billion", 1e6: "million", 1e3: "thousand"}
-_LEAST_UNITS_IN_BLOCK = 1e5
 _MOST_LISTED = 4
 
 
@@ -21,8 +20,8 @@ class Money:
 
     @classmethod
     def for_size(cls, currency: str, size: float) -> Self:
-        """The largest unit in which a tenth of a basis point of this size still shows."""
-        return cls(currency, next((m for m in _MULTIPLES if size / m >= _LEAST_UNITS_IN_BLOCK), 1.0))
+        """A unit in which a basis point of this size still shows."""
+        return cls(currency, 1e6 if size >= 1e11 else 1e3 if size >= 1e7 else 1.0)
 
     @property
     def unit(self) -> str:
@@ -37,7 +36,7 @@ class Money:
     def amount(self, value: float) -> str:
         """A size for a sentence, such as `USD 3.21 million` or `USD 48,200`."""
         for multiple in (1e9, 1e6):
-            if abs(value) >= multiple:
+            if abs(value) >= 0.999995 * multiple:
                 return f"{self.currency} {abs(value) / multiple:,.2f} {_MULTIPLES[multiple]}"
         return f"{self.currency} {abs(value):,.0f}"
 
@@ -67,6 +66,10 @@ def listed(names: Iterable[str]) -> str:
     if len(words) > _MOST_LISTED:
         words = [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def quoted(names: Iterable[str]) -> str:
+    return listed(f"“{name}”" for name in names)
 
 
 def span(dates: Sequence[dt.date]) -> str:
