@@ -1,19 +1,16 @@
 """A simulated $1 billion block of fixed deferred annuities."""
 
 import datetime as dt
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jobs.examples.example import Example
-from monitor.calendar import month_end, month_of
+from jobs.examples.simulated import Columns, as_csv, months_later
+from monitor.calendar import month_of
 from monitor.errors import InputError
 from monitor.liability import Market
 from valuation.liabilities.annuity.policies import completed_months
 from valuation.types import Array
-
-Columns = dict[str, NDArray[Any]]
 
 ACCOUNT_VALUE = 1e9
 DEFAULT_POLICIES = 2_000
@@ -75,9 +72,8 @@ def example(date: dt.date, market: Market | None, policies: int | None, months_o
         raise InputError("A block needs at least one policy.")
     block = simulated_policies(date, market, policies or DEFAULT_POLICIES)
     for month in range(months_on):
-        date = month_end(month_end(date) + dt.timedelta(days=1))
         block = _month_later(block, np.random.default_rng([_SEED, month + 1]))
-    return Example(SETTINGS, {f"inputs/annuity/policies-{month_of(date)}.csv": _as_csv(block)})
+    return Example(SETTINGS, {f"inputs/annuity/policies-{month_of(months_later(date, months_on))}.csv": as_csv(block)})
 
 
 def simulated_policies(date: dt.date, market: Market | None, count: int) -> Columns:
@@ -125,11 +121,3 @@ def _month_later(block: Columns, random: np.random.Generator) -> Columns:
     stays[0] = True
     grown = np.round(block["account_value"] * (1 + block["credited_rate"]) ** (1 / 12), 2)
     return {name: column[stays] for name, column in (block | {"account_value": grown}).items()}
-
-
-def _as_csv(block: Columns, rows_at_once: int = 50_000) -> str:
-    parts = [",".join(block)]
-    for start in range(0, len(block["count"]), rows_at_once):
-        columns = (map(str, column[start : start + rows_at_once].tolist()) for column in block.values())
-        parts.append("\n".join(map(",".join, zip(*columns, strict=True))))
-    return "\n".join(parts) + "\n"

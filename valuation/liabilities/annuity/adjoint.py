@@ -15,7 +15,7 @@ PAID = 0  # the month's discounted benefits
 SAVED = 1  # −∂paid/∂persistency
 BY_LEAD = 2  # ∂persistency/∂(credited − reference)
 CARRIED_FLOOR = 3  # last month's floor with its interest, as a share of account value
-# Written only in a month whose surrender value depends on rates.
+# Written only in a policy year whose surrender value depends on rates.
 BY_CASH = 4  # ∂persistency/∂(surrender value)
 SURRENDERED = 5  # ∂paid/∂(surrender value)
 CASH_BY_RATE = 6  # ∂(surrender value)/∂reference
@@ -28,10 +28,10 @@ TAPE_ROWS = 10
 
 @inlined
 def sweep_back(
-    point: Any, guarantee_months: int, rules: Behaviour, maturity: Lanes, recording: Any, slopes: Any, first: int
+    point: Any, product: Any, rules: Behaviour, maturity: Lanes, recording: Any, slopes: Any, first: int
 ) -> None:
     """Add to the slopes, whose rows start at `first`. `maturity` is the discounted maturity benefit."""
-    tape, cash_moves = recording
+    tape, cash_moves, _ = recording
     by_log_discount, by_reference = slopes
     later, by_credited, by_floor = maturity, everywhere(0.0), everywhere(0.0)
     _add(by_log_discount, first + point.term - 1, maturity)
@@ -39,13 +39,13 @@ def sweep_back(
     while end > 0:
         start = max(end - 1 - (point.months_in_force + end - 1) % 12, 0)
         credited, floor_growth = load(tape, start * TAPE_ROWS + CREDITED), load(tape, start * TAPE_ROWS + FLOOR_GROWTH)
-        by_log_growth = everywhere(0.0)
+        by_log_growth, moves = everywhere(0.0), cash_moves[start]
         for month in range(end - 1, start - 1, -1):
             row = month * TAPE_ROWS
             by_persistency = later - load(tape, row + SAVED)
             by_lead = by_persistency * load(tape, row + BY_LEAD)
             by_rate = load(by_reference, first + month) - by_lead
-            if cash_moves[month]:
+            if moves:
                 by_cash = load(tape, row + SURRENDERED) + by_persistency * load(tape, row + BY_CASH)
                 by_rate += by_cash * load(tape, row + CASH_BY_RATE)
                 by_floor += by_cash * load(tape, row + FLOOR_BINDS)
@@ -56,7 +56,7 @@ def sweep_back(
             by_credited += by_lead
             by_log_growth += later - by_floor * load(tape, row + CARRIED_FLOOR)
             by_floor *= floor_growth
-        if start > 0 and point.months_in_force + start >= guarantee_months:
+        if start > 0 and point.months_in_force + start >= product.guarantee_months:
             by_credited += by_log_growth * MONTH / (1.0 + credited)
             by_moved = if_above(credited, point.guaranteed, by_credited, 0.0)
             _add(by_reference, first + start - 1, rules.speed * by_moved)

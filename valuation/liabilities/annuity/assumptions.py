@@ -58,9 +58,9 @@ class Lapse(Assumptions):
 
     With credited rate C and competitor rate M in percentage points, the dynamic part, also in points, is
 
-        (up_multiplier·max(M − buffer − C, 0)^X − down_multiplier·max(C − M, 0)^X)·max(0, 1 − charge_sensitivity·(1 − s))
+        up_multiplier·max(M − buffer − C, 0)^X − down_multiplier·max(C − M, 0)^X
 
-    where s is the surrender value as a share of account value.
+    times max(0, 1 − charge_sensitivity·(1 − s)), where s is the surrender value as a share of account value.
     """
 
     base: tuple[Share, ...] = Field((0.02, 0.02, 0.03, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1), min_length=1)

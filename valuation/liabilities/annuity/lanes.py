@@ -191,10 +191,10 @@ _LOG_TWO, _ROOT_TWO = math.log(2), math.sqrt(2)
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(12))
 _LOG_SERIES = tuple(2 / power for power in range(1, 18, 2))
 
-_NEAR_ONE = 0.1**0.25
-_ROOT_STEPS = ((0.1, 0.1 ** (1 / 12)), (0.1**0.5, 0.1 ** (1 / 24)), (_NEAR_ONE, 0.1 ** (1 / 48)))
-_ROOT_SERIES = tuple(
-    np.polynomial.Chebyshev.interpolate(lambda short: (1 - short) ** (1 / 12), 11, domain=[0, 1 - _NEAR_ONE])
+MODERATE_RATE = 1 - 0.1**0.25
+_ROOT_STEPS = tuple((0.1**power, 0.1 ** (power / 12)) for power in (1, 0.5, 0.25))
+_MONTHLY_SERIES = tuple(
+    np.polynomial.Chebyshev.interpolate(lambda rate: -np.expm1(np.log1p(-rate) / 12) / rate, 9, [0, MODERATE_RATE])
     .convert(kind=np.polynomial.Polynomial)
     .coef.tolist()
 )
@@ -217,13 +217,13 @@ def log(value: Lanes) -> Lanes:
 
 
 @inlined
-def monthly_persistency(annual_rate: Lanes) -> Lanes:
-    """(1 − annual_rate)^(1/12) to 11 digits, for a rate from 0 to 0.99."""
-    scale = everywhere(1.0)
-    if any_above(annual_rate, 1 - _NEAR_ONE):
-        staying = 1.0 - annual_rate
-        for limit, root in _ROOT_STEPS:
-            scale = if_above(limit, staying, scale * root, scale)
-            staying = if_above(limit, staying, staying * (1 / limit), staying)
-        annual_rate = 1.0 - staying
-    return scale * _polynomial(annual_rate, _ROOT_SERIES)
+def monthly_rate(annual: Lanes, moderate: bool) -> Lanes:
+    """1 − (1 − annual)^(1/12) within 1e-10, from 0 to 0.99. It is quicker if told that none exceeds MODERATE_RATE."""
+    if moderate:
+        return annual * _polynomial(annual, _MONTHLY_SERIES)
+    staying, scale = 1.0 - annual, everywhere(1.0)
+    for limit, root in _ROOT_STEPS:
+        scale = if_above(limit, staying, scale * root, scale)
+        staying = if_above(limit, staying, staying * (1 / limit), staying)
+    reduced = 1.0 - staying
+    return 1.0 - scale * (1.0 - reduced * _polynomial(reduced, _MONTHLY_SERIES))

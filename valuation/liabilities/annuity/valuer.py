@@ -27,8 +27,8 @@ T = TypeVar("T")
 
 REPLICATES = 16
 _PAIRS = LANES // 2
-_GROUP_SIZE, _MOST_GROUPS = 16, 1024
-_BATCHES_A_TASK = 16
+_GROUP_SIZE, _MOST_GROUPS = 4, 4096
+_BATCHES_A_TASK = 32
 _PROFILES_A_TASK = 4096
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -57,7 +57,7 @@ class Valuer:
 
         def run(batches: Integers) -> tuple[Array, Array]:
             group, batch = np.divmod(batches, batches_a_group)
-            pair = batch[:, None] * _PAIRS + np.arange(_PAIRS)
+            pair = _pairs_of(batch)
             point = group[:, None] * -(-pairs // replicates) + pair // replicates
             normals = self._normals([seed, 1, batches[0]], point, shifts[pair % replicates])
             weights = _replicate_weights(pair, pairs, replicates)
@@ -72,26 +72,25 @@ class Valuer:
     def sampled(
         self, rates: Array, volatility: Array, strata: Strata, batches: int, policies: int, seed: int
     ) -> tuple[Array, Array]:
-        """Unbiased values (n,) and slopes (n, K). Each curve has its own `batches`, each of LANES paths and policies."""
-        start = np.random.default_rng([seed, 0]).random()
+        """Unbiased values (n,) and slopes (n, K). Each curve has its own batches of LANES paths and a few policies."""
+        random = np.random.default_rng([seed, 0])
+        offsets, shifts = (random.random() + np.arange(len(rates)) * _GOLDEN) % 1, sobol_shifts(random, len(rates))
+        members, amounts = (_dealt(each, batches) for each in strata.draw(offsets, policies * batches))
+        log_discounts = self._log_discounts(self.curve.build(rates))
 
-        def run(rows: Integers) -> tuple[Array, Array]:
-            members, amounts = strata.draw((start + rows * _GOLDEN) % 1, policies * batches)
-            members, amounts = (_dealt(each, batches) for each in (members, amounts))
-            shifts = sobol_shifts(np.random.default_rng([seed, 1, rows[0]]), len(rows)).repeat(batches, axis=0)
-            points = np.tile(np.arange(batches * _PAIRS), len(rows)).reshape(-1, _PAIRS)
-            normals = self._normals([seed, 2, rows[0]], points, shifts[:, None])
-            log_discounts = self._log_discounts(self.curve.build(rates[rows])).repeat(batches, axis=0)
-            parts = self._random_parts(normals, volatility[rows].repeat(batches))
-            result = project(self.block, members, amounts, parts.on_curve(log_discounts), slopes=True)
-            by_curve = (
-                self._by_curve(result, np.full((LANES, 1), 1 / LANES)).reshape(len(rows), batches, -1).sum(axis=1)
-            )
-            values = result.values.reshape(len(rows), -1).sum(axis=1) / LANES
-            return values, np.einsum("knt,nt->nk", self._curve_slopes(rates[rows]), by_curve)
+        def run(numbers: Integers) -> tuple[Integers, Array, Array]:
+            row, batch = np.divmod(numbers, batches)
+            normals = self._normals([seed, 1, numbers[0]], _pairs_of(batch), shifts[row, None])
+            paths = self._random_parts(normals, volatility[row]).on_curve(log_discounts[row])
+            result = project(self.block, members[numbers], amounts[numbers], paths, slopes=True)
+            return row, result.values.sum(axis=(1, 2)), self._by_curve(result, np.ones((LANES, 1)))[..., 0]
 
-        values, slopes = zip(*_on_threads(run, len(rates), max(2 * _BATCHES_A_TASK // batches, 1)), strict=True)
-        return np.concatenate(values), np.concatenate(slopes)
+        values, by_curve = np.zeros(len(rates)), np.zeros(log_discounts.shape)
+        for row, task_values, task_by_curve in _on_threads(run, len(members), _BATCHES_A_TASK):
+            np.add.at(values, row, task_values)
+            for each in np.unique(row):
+                by_curve[each] += task_by_curve[row == each].sum(axis=0)
+        return values / LANES, np.einsum("knt,nt->nk", self._curve_slopes(rates), by_curve) / LANES
 
     def strata(self, rates: Array) -> Strata:
         """Policies are alike if a unit of each is worth much the same on every one of a few paths from this curve."""
@@ -106,7 +105,7 @@ class Valuer:
         return Strata.by_profile(profiles, self.block.account_values)
 
     def _groups(self) -> tuple[Integers, Array]:
-        """Members and their account values (G, n), dealt by size so that the groups weigh alike. G is a power of two."""
+        """Members and their account values (G, n), dealt by size so that groups weigh alike. G is a power of 2."""
         account_values = self.block.account_values
         count = min(1 << max(len(account_values) // _GROUP_SIZE, 1).bit_length() - 1, _MOST_GROUPS)
         order, padding = np.argsort(-account_values, kind="stable"), (0, -len(account_values) % count)
@@ -127,7 +126,7 @@ class Valuer:
         return np.array(values), np.array(by_curve)
 
     def _normals(self, seed: list[int], points: Integers, shifts: NDArray[np.uint32]) -> Array:
-        return balanced_normals(np.random.default_rng(seed), self.block.months, points, shifts)
+        return balanced_normals(np.random.Generator(np.random.SFC64(seed)), self.block.months, points, shifts)
 
     def _random_parts(self, normals: Array, volatility: Array) -> Paths:
         return self.hull_white.random_parts(normals, self.reference_months, volatility[:, None, None])
@@ -148,6 +147,11 @@ class Valuer:
         slopes[:, 1 : 1 + months] = result.by_log_discount @ weights + by_reference
         slopes[:, 1 + tenor :] -= by_reference
         return slopes
+
+
+def _pairs_of(batch: Integers) -> Integers:
+    """The numbers (B, LANES / 2) of the antithetic pairs in each of these batches."""
+    return batch[:, None] * _PAIRS + np.arange(_PAIRS)
 
 
 def _replicate_weights(pair: Integers, pairs: int, replicates: int) -> Array:
