@@ -17,6 +17,7 @@ from monitor.store.openings import latest_opening
 from monitor.tolerances import tolerances
 from valuation.capital.economic import EconomicCapital, Resampling, ShortHistoryError, economic_capital
 from valuation.capital.history import simulated_history
+from valuation.capital.tail import QUANTILES
 from valuation.curves.moves import MonthlyMoves
 from valuation.curves.spec import CurveSpec
 from valuation.hedging.replay import Rule, Timing
@@ -24,7 +25,6 @@ from valuation.types import Array
 
 FORMAT, VERSION = "almwatch-economic-capital", 1
 _SIMULATED_DAYS = 5_000
-_PROBABILITIES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
 
 def month_end_capital(workspace: Workspace, block: BlockSettings, opening: Opening) -> dict[str, Any]:
@@ -78,7 +78,7 @@ def _document(
         )
         found = economic_capital(liability, rates, history, spec.key_tenors, rule, resampling)
     by_proxy = isinstance(liability, ByProxy)
-    quantiles = np.quantile(found.breakage, _PROBABILITIES).tolist()
+    quantiles = np.quantile(found.breakage, QUANTILES).tolist()
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -89,9 +89,7 @@ def _document(
         "cte_history_error": found.cte_history_error,
         "mean": float(found.breakage.mean()),
         "std_dev": float(found.breakage.std()),
-        "quantiles": [
-            {"probability": each, "breakage": loss} for each, loss in zip(_PROBABILITIES, quantiles, strict=True)
-        ],
+        "quantiles": [{"probability": each, "breakage": loss} for each, loss in zip(QUANTILES, quantiles, strict=True)],
         "months": found.months,
         "months_outside": found.months_outside,
         "tail_outside": found.tail_outside,
@@ -109,7 +107,10 @@ def _notes(found: EconomicCapital, by_proxy: bool, simulated: bool) -> list[str]
             "They are normal, and understate the tail."
         )
     if not by_proxy:
-        notes.append("There is no validated proxy, so the liability is valued by its derivatives up to the third.")
+        notes.append(
+            "There is no validated proxy, so the liability is valued by its derivatives up to the third. "
+            "That is least accurate for the largest moves, which make the tail."
+        )
     if found.months_outside:
         notes.append(
             f"{found.months_outside:,} of the {found.months:,} months leave the proxy's domain, and "

@@ -109,6 +109,31 @@ def opening_in_force(workspace: Workspace, block: BlockSettings, date: dt.date =
     return found
 
 
+def unapplied_changes(workspace: Workspace, block: BlockSettings) -> str | None:
+    """A sentence, if the block's settings or undated files are no longer those of its latest opening."""
+    with workspace.database.read() as connection:
+        opening = latest_opening(connection, block.name)
+    if opening is None:
+        return None
+    finder, stored = InputFinder(workspace), opening.settings
+    changed = [
+        record["path"]
+        for record in opening.inputs.values()
+        if record["path"] == record["pattern"]
+        and finder.find(record["path"], "")
+        and finder.sha256(record["path"]) != record["sha256"]
+    ]
+    was = opening.spec, liabilities_from_json(stored["liabilities"]), ReadOptions(**stored["reading"]), stored["seed"]
+    if was != (workspace.spec, block.liabilities, workspace.settings.reading, workspace.settings.seed):
+        changed.insert(0, "the settings")
+    if not changed:
+        return None
+    return (
+        f"{block.name}: changes to {' and '.join(changed)} take effect at the next month end. "
+        f"To apply them to this month, run `almwatch calibrate --date {opening.date}`."
+    )
+
+
 def stored_as(workspace: Workspace, recipe: Recipe) -> Opening | None:
     """The current opening, if this version of the program made it from this very recipe."""
     with workspace.database.read() as connection:

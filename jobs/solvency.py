@@ -15,15 +15,13 @@ from valuation.capital.factors import CapitalYear, FactorCapital, lifetime_retur
 from valuation.capital.history import moves_of_monthly_averages
 from valuation.capital.leverage import BalanceSheet
 from valuation.capital.surplus import correlation, surplus_moments, volatility_parts
-from valuation.capital.tail import measure_tail
+from valuation.capital.tail import QUANTILES, measure_tail
 from valuation.curves.moves import MonthlyMoves
 from valuation.liabilities.cashflows import CashFlows
 from valuation.types import Array
 
 if TYPE_CHECKING:
     from jobs.workspace import Workspace
-
-_PROBABILITIES = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 
 
 def surplus(subject: Subject, moves: MonthlyMoves) -> dict[str, Any]:
@@ -95,7 +93,7 @@ def adequacy(
     def tested(equity_share: float | None, returns: Returns) -> dict[str, Any]:
         needed = assets_needed(flows, returns, reserve_rate=reserve_rate, paths=paths, seed=seed)
         short = None if assets is None else shortfall_probability(needed, assets)
-        quantiles = zip(_PROBABILITIES, np.quantile(needed, _PROBABILITIES).tolist(), strict=True)
+        quantiles = zip(QUANTILES, np.quantile(needed, QUANTILES).tolist(), strict=True)
         return {
             "equity_share": equity_share,
             "mean_return": returns.mean,

@@ -68,7 +68,8 @@ def find_trade(
     if not warning.limits_durations and warning.convexity == inf:
         warning = breach = Tolerances(key_rates=MATCHED_WITHIN / trading.aim)
         notes.append(f"The block has no limit on any gap, so the aim is {MATCHED_WITHIN} years at each key rate.")
-    trade = cheapest_trade(standing.exposure, instruments, spec, rates, warning, breach, trading)
+    margin = workspace.settings.alerts.margin
+    trade = cheapest_trade(standing.exposure, instruments, spec, rates, warning, breach, trading, margin)
 
     gaps = compare_gaps(standing, trade.after, block.limits)
     document = {

@@ -56,9 +56,9 @@ def adequacy(
     if cashflows:
         flows, heading = read_cashflows(cashflows, date, reading), _file_heading(cashflows, date)
     else:
-        opening, held = _opening(context.obj, block, date, "give --cashflows")
+        opening, held, cautions = _opening(context.obj, block, date, "give --cashflows")
         flows, heading, assets = fixed_flows(opening), heading_of(opening), held if assets is None else assets
-        notes += opening_cautions(opening)
+        notes += cautions
     if flows is None:
         raise InputError(
             f'The cash flows of "{heading["block"]}" depend on rates, and this test needs fixed ones. Give a '
@@ -124,9 +124,9 @@ def factors(
         elif premium_cashflows or claim_cashflows:
             raise InputError("Give --premium-cashflows and --claim-cashflows together, and then no --block.")
         else:
-            opening, _ = _opening(context.obj, block, date, "give --reserves, --premium and --claims")
+            opening, _, cautions = _opening(context.obj, block, date, "give --reserves, --premium and --claims")
             heading, streams = heading_of(opening), solvency.care_streams(opening)
-            notes += opening_cautions(opening)
+            notes += cautions
         years = run_off(chosen, *streams, reserve_rate=reserve_rate, earned_rate=earned_rate)
         document = heading | {"reserve_rate": reserve_rate, "earned_rate": earned_rate} | solvency.factor_years(years)
     document |= {"factors": chosen.model_dump(), "notes": notes}
@@ -150,8 +150,10 @@ def _factors(typed: list[str]) -> CapitalFactors:
         ) from None
 
 
-def _opening(root: Path, block: str | None, date: dt.date | None, alternative: str) -> tuple[Opening, float | None]:
-    """The block's last opening, from which its cash flows are timed, and its assets then, if they are known."""
+def _opening(
+    root: Path, block: str | None, date: dt.date | None, alternative: str
+) -> tuple[Opening, float | None, list[str]]:
+    """The block's last opening, from which its cash flows are timed, its assets then if known, and any cautions."""
     from jobs.capital import last_opening
     from jobs.standing import standing_on
 
@@ -159,8 +161,10 @@ def _opening(root: Path, block: str | None, date: dt.date | None, alternative: s
         chosen = workspace.block(block)
         opening = last_opening(workspace, chosen, date)
         standing = standing_on(workspace, chosen, opening.date)
-    held = opening.totals.get("assets") if standing.assets.matched else standing.asset_value(standing.market.rates)
-    return opening, held
+    if standing.assets.matched:
+        return opening, opening.totals.get("assets"), opening_cautions(opening)
+    cautions = list(dict.fromkeys([*opening_cautions(opening), *standing.cautions]))
+    return opening, standing.asset_value(standing.market.rates), cautions
 
 
 def _file_heading(path: Path, date: dt.date | None) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from jobs.cli import output
 from jobs.cli.options import date_option
 from jobs.daily import run_days
 from jobs.notify import notify
+from jobs.openings import unapplied_changes
 from jobs.run_result import RunResult
 from jobs.workspace import Workspace, open_workspace
 from monitor.day import Day
@@ -38,7 +39,8 @@ def run(
             from jobs.unattended import wake
 
             result = wake(workspace)
-    _show(workspace, result, date)
+        warnings = [note for block in workspace.blocks() if (note := unapplied_changes(workspace, block))]
+    _show(workspace, result, date, warnings)
     for failure in result.failures:
         output.fail(failure.message)
     raise typer.Exit(result.exit_code)
@@ -54,7 +56,7 @@ def _run_dates(workspace: Workspace, first: dt.date, through: dt.date) -> RunRes
     return result
 
 
-def _show(workspace: Workspace, result: RunResult, date: dt.date | None) -> None:
+def _show(workspace: Workspace, result: RunResult, date: dt.date | None, warnings: list[str]) -> None:
     def listed(days: list[Day]) -> list[dict[str, object]]:
         return [{"date": day.date, "block": day.block} for day in days]
 
@@ -68,6 +70,7 @@ def _show(workspace: Workspace, result: RunResult, date: dt.date | None) -> None
         ],
         "closed": [{"block": block, "month": month} for block, month in result.closed],
         "waiting_for": result.waiting_for,
+        "warnings": warnings,
         "errors": [failure.message for failure in result.failures],
     }
     days = sorted([*result.days, *result.restated], key=lambda day: (day.date, day.block))
@@ -86,7 +89,7 @@ def _show(workspace: Workspace, result: RunResult, date: dt.date | None) -> None
     else:
         summary = "Everything is up to date."
     table = daily_table(recent, workspace.settings.currency) if recent else ""
-    output.emit(document, table, *dict.fromkeys(day.reason for day in result.missed), summary)
+    output.emit(document, table, *dict.fromkeys(day.reason for day in result.missed), *warnings, summary)
 
 
 COMMANDS = {"run": run}

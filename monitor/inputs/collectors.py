@@ -16,6 +16,7 @@ from monitor.inputs.columns import Column
 from monitor.inputs.dates import as_days, not_a_date, parse_date
 from monitor.inputs.numbers import not_a_number, parse_numbers
 from monitor.inputs.options import DateOrder, DecimalMark, ReadOptions
+from monitor.inputs.packed import distinct_cells
 from monitor.inputs.rows import Problems
 
 Mask = NDArray[np.bool_]
@@ -84,6 +85,7 @@ class IdCollector(Collector):
         self._suspect = False
 
     def add(self, cells: Sequence[Cell], lines: Lines) -> None:
+        cells = list(cells)
         ids = cast(Sequence[str], cells) if _are_plain(cells) else [text_of(cell) for cell in cells]
         self._suspect = self._suspect or "E+" in "".join(ids) or not _TOTALS.isdisjoint(ids)
         self._ids += ids
@@ -115,7 +117,8 @@ class TextCollector(Collector):
         self._codes = [np.empty(0, dtype=np.int32)]
 
     def add(self, cells: Sequence[Cell], lines: Lines) -> None:
-        self._codes.append(np.fromiter(map(self.distinct.__getitem__, cells), np.int32, len(cells)))
+        here, codes = distinct_cells(cells)
+        self._codes.append(np.fromiter(map(self.distinct.__getitem__, here), np.int32, len(here))[codes])
 
     def _values(self, lines: Lines) -> NDArray[Any]:
         codes = np.concatenate(self._codes)

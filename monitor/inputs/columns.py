@@ -77,9 +77,9 @@ class HeaderSearch:
     file: Path | str
     columns: Sequence[Column]
     options: ReadOptions
-    is_wanted: Callable[[str], bool]
-    """Whether to read an undeclared column with this title."""
-    first_is_id: bool
+    read_others: bool | Callable[[str], bool] = False
+    """Whether to read the undeclared columns, or the one with this title."""
+    first_is_id: bool = False
 
     def find(self, source: Source) -> Header:
         rows = list(islice(source.rows(), _HEADER_WITHIN_ROWS))
@@ -153,7 +153,7 @@ class HeaderSearch:
             if meant:
                 remedy = f"If not, leave it out with {self.options.mapping_remedy(title, IGNORE)}."
                 self._object(header, f'the column {quoted(title)} is unknown. Did you mean "{meant.name}"? {remedy}')
-            elif not self.is_wanted(name):
+            elif not (self.read_others(name) if callable(self.read_others) else self.read_others):
                 ignored += [quoted(title)] if title else []
             elif name in header.others and name:
                 self._object(header, f"the column {quoted(name)} appears twice.")

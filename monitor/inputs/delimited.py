@@ -13,9 +13,10 @@ from monitor.inputs import limits
 from monitor.inputs.cells import Batch, Cell, Row, batch_of, is_empty
 from monitor.inputs.dates import is_date
 from monitor.inputs.numbers import is_number
+from monitor.inputs.packed import packed_columns
 from monitor.inputs.text import Content
 
-_BLOCK_CHARACTERS = 2**17
+_FIRST_BLOCK_CHARACTERS, _BLOCK_CHARACTERS = 2**14, 2**20
 _SAMPLE_LINES = 150
 _SAMPLE_CELLS = 12
 _ALIGNED_CELL = re.compile(
@@ -32,9 +33,8 @@ class DelimitedText:
 
     def __init__(self, content: Content, encoding: str) -> None:
         self._content, self._encoding = content, encoding
-        with content.open_text(encoding) as stream:
-            lines = chain.from_iterable(block.split("\n") for block in islice(self._blocks(stream), 8))
-            sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
+        lines = chain.from_iterable(block.split("\n") for _, block in islice(self._numbered_blocks(), 2))
+        sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
         declared = re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', sample[0], re.IGNORECASE) if sample else None
         self.delimiter = declared[1] if declared else _find_delimiter(sample)
 
@@ -44,56 +44,37 @@ class DelimitedText:
 
     def batches(self, after: int, width: int) -> Iterator[Batch]:
         for first_line, block in self._numbered_blocks():
-            regular = self._regular_batch(block, first_line, width) if first_line > after else None
-            yield regular or batch_of([row for row in self._rows_of(block, first_line) if row.line > after], width)
+            may_be_regular = first_line > after and self.delimiter != " "
+            if may_be_regular and (columns := packed_columns(block, self.delimiter, width)):
+                yield Batch(np.arange(first_line, first_line + len(columns[0])), columns)
+            else:
+                yield batch_of([row for row in self._rows_of(block, first_line) if row.line > after], width)
 
     def _numbered_blocks(self) -> Iterator[tuple[int, str]]:
-        line = 1
+        """Runs of whole lines, each with the number of its first. The one with the header is short."""
+        line, size = 1, _FIRST_BLOCK_CHARACTERS
         with self._content.open_text(self._encoding) as stream:
-            for block in self._blocks(stream):
-                yield line, block
-                line += block.count("\n")
+            while block := self._block(stream, size):
+                first_line, line, size = line, line + block.count("\n"), _BLOCK_CHARACTERS
+                if line > limits.ROWS + 1:
+                    raise limits.exceeded(self._content.name, limits.ROWS, "rows")
+                yield first_line, block
 
-    def _blocks(self, stream: TextIO) -> Iterator[str]:
-        """Runs of whole lines. A block grows until its quotation marks pair up, so as not to cut a cell in two."""
-        lines = 0
-        while block := stream.read(_BLOCK_CHARACTERS):
-            parts = [block, self._rest_of_line(stream)]
-            marks, grown = block.count('"') + parts[1].count('"'), 0
-            while marks % 2 and grown < _BLOCK_CHARACTERS and (line := self._rest_of_line(stream)):
-                parts.append(line)
-                marks, grown = marks + line.count('"'), grown + len(line)
-            block = "".join(parts)
-            lines += block.count("\n")
-            if lines > limits.ROWS:
-                raise limits.exceeded(self._content.name, limits.ROWS, "rows")
-            yield block if block.endswith("\n") else block + "\n"
+    def _block(self, stream: TextIO, size: int) -> str:
+        """A block grows until its quotation marks pair up, so as not to cut a cell in two."""
+        parts = [stream.read(size) + self._rest_of_line(stream)]
+        marks, grown = parts[0].count('"') if '"' in parts[0] else 0, 0
+        while marks % 2 and grown < csv.field_size_limit() and (line := self._rest_of_line(stream)):
+            parts.append(line)
+            marks, grown = marks + line.count('"'), grown + len(line)
+        block = "".join(parts)
+        return block if not block or block.endswith("\n") else block + "\n"
 
     def _rest_of_line(self, stream: TextIO) -> str:
         line = stream.readline(limits.LINE_CHARACTERS)
         if len(line) == limits.LINE_CHARACTERS:
             raise limits.exceeded(self._content.name, limits.LINE_CHARACTERS, "characters in a line")
         return line
-
-    def _regular_batch(self, block: str, first_line: int, width: int) -> Batch | None:
-        """The quick way, for a block in which each line is a full row, and no first cell is blank."""
-        count, gap = block.count("\n"), self.delimiter
-        if gap == " ":
-            return None
-        if '"' in block:
-            try:
-                rows = list(csv.reader(block.split("\n")[:-1], delimiter=gap, skipinitialspace=True, strict=True))
-            except csv.Error:
-                return None
-            if len(rows) != count or set(map(len, rows)) != {width}:
-                return None
-            cells, step = list(chain.from_iterable(rows)), width
-        else:
-            cells, step = block.replace("\n", f"{gap}\n{gap}").split(gap)[:-1], width + 1
-            if len(cells) != count * step or cells[width::step].count("\n") != count:
-                return None
-        columns = [cells[position::step] for position in range(width)]
-        return Batch(np.arange(first_line, first_line + count), columns) if all(map(str.strip, columns[0])) else None
 
     def _rows_of(self, block: str, first_line: int) -> Iterator[Row]:
         lines = block.split("\n")[:-1]

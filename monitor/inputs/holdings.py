@@ -69,7 +69,7 @@ class HeldAsset:
 
 def lists_holdings(path: Path, options: ReadOptions) -> bool:
     """Whether the file has columns that only holdings have, and so is no file of key-rate durations."""
-    search = HeaderSearch(path, [replace(column, required=False) for column in COLUMNS], options, False, False)
+    search = HeaderSearch(path, [replace(column, required=False) for column in COLUMNS], options)
 
     def find(source: Source) -> None:
         if len(search.find(source).positions.keys() - {"date", "block", "id"}) < 2:

@@ -7,13 +7,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.inputs.cells import Cell, ShownAsPercent, is_missing, quoted, text_of
 from monitor.inputs.options import DecimalMark, ReadOptions
+from monitor.inputs.packed import Packed, digits_and_shapes, distinct_cells, distinct_rows
 from valuation.types import Array
 
 _CURRENCY = r"(?:(?:US|CA?|AU?|NZ|HK|R)?\$|[€£¥₹₩]|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|kr\.?)"
@@ -33,8 +34,10 @@ _DIGITS = {
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
 _LOOK_ALIKES = str.maketrans("−–‐‑’", "----'")
 _PLAIN = {"point": b"0123456789.+-eE \n", "comma": b"0123456789,+-eE \n"}
+_BEYOND_SHAPES = re.compile(r"[01][.,]?[eE][-+]?[01]|^(?:[^01]*[01]){16}")
+"""An exponent, or more digits than a float holds exactly."""
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
-_ENOUGH_VOTES = 200
+_ENOUGH_VOTES, _ENOUGH_CELLS = 200, 10_000
 
 
 class Number(NamedTuple):
@@ -92,24 +95,43 @@ def is_number(cell: Cell) -> bool:
 
 
 def parse_numbers(cells: Sequence[Cell], mark: DecimalMark) -> Numbers:
-    nowhere = np.zeros(len(cells), dtype=bool)
+    if isinstance(cells, Packed) and cells.matrix is not None:
+        wholes, shape_rows = digits_and_shapes(cells.matrix)
+        shapes, codes = distinct_rows(shape_rows)
+        if not any(map(_BEYOND_SHAPES.search, shapes)):
+            found = _parse_each(shapes, mark)
+            divisors = np.array(list(map(_divisor, shapes, found.values.tolist())))
+            return Numbers(wholes / divisors[codes], found.has_unit[codes], found.bad[codes])
     if (plain := _plain_numbers(cells, mark)) is not None:
-        return Numbers(plain, nowhere, nowhere)
-    readings = {cell: parse_number(cell, mark) or (math.nan, 0 if is_missing(cell) else -1) for cell in set(cells)}
-    positions = dict(zip(readings, range(len(readings)), strict=True))
-    rows = np.fromiter(map(positions.__getitem__, cells), np.intp, len(cells))
-    values, states = np.array([tuple(reading) for reading in readings.values()]).reshape(-1, 2)[rows].T
-    return Numbers(values.copy(), states > 0, states < 0)
+        return Numbers(plain, *np.zeros((2, len(cells)), dtype=bool))
+    distinct, codes = distinct_cells(cells)
+    found = _parse_each(distinct, mark)
+    return Numbers(found.values[codes], found.has_unit[codes], found.bad[codes])
+
+
+def _parse_each(cells: Sequence[Cell], mark: DecimalMark) -> Numbers:
+    numbers = [parse_number(cell, mark) for cell in cells]
+    return Numbers(
+        np.array([number.value if number else math.nan for number in numbers], dtype=float),
+        np.array([bool(number and number.has_unit) for number in numbers], dtype=bool),
+        np.array([not (number or is_missing(cell)) for number, cell in zip(numbers, cells, strict=True)], dtype=bool),
+    )
+
+
+def _divisor(shape: str, value: float) -> float:
+    """The signed power of ten that takes the shape's digits to its value. Both are exact, so the quotient is right."""
+    if math.isnan(value) or value == 0:
+        return value + 1
+    return math.copysign(10 ** round(math.log10(int("1" * shape.count("1")) / abs(value))), value)
 
 
 def _plain_numbers(cells: Sequence[Cell], mark: DecimalMark) -> Array | None:
-    """The quick way, for a column of nothing but digits, signs and decimal marks."""
+    """For a column of nothing but digits, signs, decimal marks and exponents."""
     try:
-        text = "\n".join(cells)  # type: ignore[arg-type]
+        text = "\n".join(cast(Sequence[str], cells))
         if text.encode().translate(None, _PLAIN[mark]):
             return None
-        spelt = cells if mark == "point" else text.replace(",", ".").split("\n")
-        values = np.fromiter(map(float, spelt), np.float64)
+        values = np.fromiter(map(float, text.replace(",", ".").split("\n")), np.float64)
     except (TypeError, ValueError):
         return None
     return values if len(values) == len(cells) and np.isfinite(values).all() else None
@@ -133,8 +155,9 @@ def decimal_mark(
         return options.decimal
     votes: Counter[DecimalMark] = Counter()
     doubtful: Cell | None = None
+    seen = 0
     for cells, holds_rates in columns:
-        marked = (cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and ("." in cell or "," in cell))
+        marked = (cell for cell in distinct_cells(cells)[0] if isinstance(cell, str) and ("." in cell or "," in cell))
         for count, cell in enumerate(marked):
             readings = {mark: number.value for mark in _MARKS if (number := parse_number(cell, mark))}
             if len(readings) == 1:
@@ -145,7 +168,8 @@ def decimal_mark(
                 doubtful = doubtful or cell
             if count > _ENOUGH_VOTES and votes:
                 break
-        if votes.total() > 5 * _ENOUGH_VOTES:
+        seen += len(cells)
+        if votes and seen > _ENOUGH_CELLS:
             break
     if doubtful and not votes:
         cause = f"{quoted(doubtful)} could have a decimal mark or a thousands separator."

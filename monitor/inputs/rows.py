@@ -1,6 +1,7 @@
 """A table that has been read: its columns as arrays, and what is wrong with its rows."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -69,6 +70,11 @@ class Rows:
     def other_values(self) -> Array:
         """The undeclared columns side by side, (N, M)."""
         return np.column_stack(list(self.others.values())) if self.others else np.empty((len(self), 0))
+
+    def positions(self, name: str, choices: Iterable[str]) -> NDArray[np.int64]:
+        """Each row's place (N,) among the choices of a column. A blank counts as the first."""
+        places = defaultdict(int, {choice: place for place, choice in enumerate(choices)})
+        return np.fromiter(map(places.__getitem__, self[name].tolist()), np.int64, len(self))
 
     def reject(self, where: ArrayLike, column: str | None, cause: str | Callable[[int], str]) -> None:
         """Record a problem in each row of the mask (N,). `cause` is a sentence, or makes one from the row's index.

@@ -57,8 +57,7 @@ def read_table(
     if row_id:
         columns = [Column(row_id, "id", unique=True), *columns]
     content = file_content(Path(path))
-    is_wanted = other_numbers if callable(other_numbers) else lambda title: other_numbers
-    search = HeaderSearch(path, columns, options, is_wanted, row_id is not None)
+    search = HeaderSearch(path, columns, options, other_numbers, row_id is not None)
     source, header = open_table(content, options, search.find)
     rows = _Reading(content, source, header, columns, options).rows()
     if not len(rows) and not allow_empty and not rows.problems.count:
@@ -239,7 +238,7 @@ def _shown(value: Any, column: Column) -> str:
 def _refuse_repeats(rows: Rows, column: Column, collector: Collector) -> None:
     values = rows[column.name]
     listed = values.tolist()
-    if len(set(listed)) == len(listed):
+    if np.diff(np.sort(np.fromiter(map(hash, listed), np.int64, len(listed)))).all():
         return
     firsts: dict[Any, int] = {}
     first = np.fromiter(map(firsts.setdefault, listed, range(len(listed))), np.intp)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from monitor.reports.capital import scale_for_tail
 from monitor.reports.risk import titled
 from monitor.reports.table import PERCENT, WHOLE, Cell, Column, Style, Table
 
@@ -39,8 +40,6 @@ def adequacy_table(document: dict[str, Any]) -> Table:
 
 
 def adequacy_chart(document: dict[str, Any], file_type: str) -> bytes:
-    from matplotlib.ticker import EngFormatter, PercentFormatter
-
     from monitor.reports.plotting import INK, chart, render
 
     with chart(height=3.6) as figure:
@@ -52,8 +51,7 @@ def adequacy_chart(document: dict[str, Any], file_type: str) -> bytes:
         if document["assets"] is not None:
             axes.axvline(document["assets"], color=INK, linestyle="--", linewidth=1, label="Assets held")
         axes.set(title=titled(f"the chance of falling below {_floor(document)}", document), xlabel="Starting assets")
-        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        scale_for_tail(axes)
         figure.legend(loc="outside right center")
         return render(figure, file_type)
 

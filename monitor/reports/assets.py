@@ -19,7 +19,7 @@ def positions_table(title: str, positions: Sequence[Mapping[str, Any]]) -> Table
         [
             *(each["date"], each["block"], each["market_value"]),
             *((each["key_rate_durations"] or {}).get(tenor) for tenor in tenors),
-            *(each["duration"], each["convexity"], each["source"]),
+            *(each["duration"], each["convexity"], each["source"].partition(": ")[0]),
         ]
         for each in positions
     ]

@@ -1,10 +1,13 @@
 """The tables and charts of surplus volatility, leverage and economic capital."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from monitor.reports.risk import titled
 from monitor.reports.table import BASIS_POINTS, NUMBER, PERCENT, WHOLE, Column, Figure, Style, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _RULES = {"monthly": "monthly", "weekly": "weekly", "daily": "daily", "limit": "monthly and at each breach"}
 _LEVERAGE = {
@@ -43,7 +46,7 @@ def leverage_table(figures: Mapping[str, float], title: str = "Leverage") -> Tab
     rows: list[list[str | Figure]] = [
         [label, Figure(figures[name], style)] for name, (label, style) in _LEVERAGE.items()
     ]
-    return Table(title, [Column(""), Column("", NUMBER)], rows)
+    return Table(title, [Column("Measure"), Column("Figure", NUMBER)], rows)
 
 
 def surplus_chart(document: dict[str, Any], file_type: str) -> bytes:
@@ -84,9 +87,17 @@ def economic_table(document: Mapping[str, Any]) -> Table:
     )
 
 
-def economic_chart(document: dict[str, Any], file_type: str) -> bytes:
+def scale_for_tail(axes: "Axes") -> None:
+    """Amounts across, and the chance of exceeding them up a logarithmic axis."""
     from matplotlib.ticker import EngFormatter, NullLocator
 
+    axes.set_yscale("log")
+    axes.set_yticks([1, 0.1, 0.01, 0.001], ["100%", "10%", "1%", "0.1%"])
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+
+
+def economic_chart(document: dict[str, Any], file_type: str) -> bytes:
     from monitor.reports.plotting import ORANGE, RED, chart, render
 
     quantiles = document["quantiles"]
@@ -95,10 +106,8 @@ def economic_chart(document: dict[str, Any], file_type: str) -> bytes:
         axes.plot([each["breakage"] for each in quantiles], [1 - each["probability"] for each in quantiles], marker=".")
         for name, label, colour in (("var", "VaR", ORANGE), ("cte", "CTE", RED)):
             axes.axvline(document[name], color=colour, linestyle="--", label=f"{label} {100 * document['level']:g}%")
-        axes.set(title=titled("the chance that a year's breakage exceeds an amount", document), yscale="log")
+        axes.set(title=titled("the chance that a year's breakage exceeds an amount", document))
         axes.set_xlabel("Breakage; positive is a loss")
-        axes.set_yticks([1, 0.1, 0.01, 0.001], ["100%", "10%", "1%", "0.1%"])
-        axes.yaxis.set_minor_locator(NullLocator())
-        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        scale_for_tail(axes)
         axes.legend(loc="lower left")
         return render(figure, file_type)

@@ -79,7 +79,8 @@ def dedication_chart(document: dict[str, Any], file_type: str) -> bytes:
     from monitor.reports.plotting import BLUE, INK, ORANGE, chart, render
 
     widths = document.get("cost_by_width")
-    (times, income, due, _), by_year = _flows(document)[0].T, _flows(document)[1]
+    flows, by_year = _flows(document)
+    times, income, due, _ = flows.T
     with chart(height=6 if widths else 3.4) as figure:
         panels = figure.subplots(2 if widths else 1, squeeze=False)[:, 0]
         axes, width = panels[0], 0.8 * max(np.diff(times).min(initial=1), times[-1] / 100)

@@ -13,7 +13,7 @@ from valuation.errors import ValuationError
 from valuation.liabilities.cashflows import CashFlows
 from valuation.types import Array, Assumptions
 
-_SLACK = 1e-12
+_SLACK = 1e-9
 """A time that is a whole number of years but for rounding closes that year."""
 
 
@@ -100,7 +100,9 @@ def run_off(
     reserve_rate: float,
     earned_rate: float,
 ) -> list[CapitalYear]:
-    """Year by year to the last cash flow. Each stream is positive, and what is due today falls in year 1.
+    """Year by year to the last cash flow. Each stream is positive.
+
+    A premium due on an anniversary opens the next year, and a claim due then closes the last one.
 
     Profit is what the opening reserve and capital, and the year's cash flows, grow to at the earned rate, less the
     closing reserve and the opening capital.
@@ -109,6 +111,7 @@ def run_off(
         raise ValuationError("The earned rate must be above −100%.")
     if (premiums.amounts < 0).any() or (claims.amounts < 0).any():
         raise ValuationError("Give both the premiums and the claims as positive amounts.")
+    premiums = CashFlows(premiums.times + 2 * _SLACK, premiums.amounts)
     net = (claims + expenses if expenses else claims) - premiums
     count = int(_year(net.times).max()) + 1
     reserve = reserves(net, reserve_rate, np.arange(count + 1, dtype=float) + _SLACK)

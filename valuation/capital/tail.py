@@ -8,6 +8,8 @@ import numpy as np
 from valuation.errors import ValuationError
 from valuation.types import Array
 
+QUANTILES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
+"""The probabilities at which a simulated loss is reported."""
 _LEAST_IN_TAIL = 10
 
 

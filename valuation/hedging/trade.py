@@ -51,19 +51,23 @@ def cheapest_trade(
     warning: Tolerances,
     breach: Tolerances,
     trading: TradingSettings,
+    margin: float = 0.0,
 ) -> Trade:
     """The trade, in whole lots, that brings each gap within `trading.aim` of its warning level at least cost.
 
     The key-rate gaps, the duration gap and the mix come first. If they cannot all reach the aim, the trade gets as
-    near as it can, curing breaches before warnings. Convexity is then held to the tightest of its aim, warning and
-    breach levels that it can still reach; if it can reach none, nothing is spent on it.
+    near as it can, curing breaches before warnings. Convexity is then held to the tightest level that it can still
+    reach; if it can reach none, nothing is spent on it. Swaps and bonds buy convexity dearly, so a convexity gap that
+    is clear of its warning level is only kept clear. To be clear is to be the share `margin` below that level.
     """
     dv01 = np.array([each.unit.dv01(spec, rates) for each in instruments]).T
     second = np.array([each.unit.second_derivative(spec, rates) for each in instruments])
-    programme = Programme(
-        _effects(exposure, instruments, dv01, second, trading), [warning * trading.aim, warning, breach]
-    )
-    solution = programme.solve()
+    effects = _effects(exposure, instruments, dv01, second, trading)
+    clear = warning * (1 - margin)
+    aim = warning * min(trading.aim, 1 - margin)
+    if abs(effects.convexity_gap) <= clear.convexity:
+        aim = replace(aim, convexity=clear.convexity)
+    solution = Programme(effects, [aim, clear, warning, breach]).solve()
 
     amounts = solution.lots * [each.lot for each in instruments]
     legs = [

@@ -21,8 +21,8 @@ Expression = Any
 
 INSIDE = 1 - 1e-4
 """Each level is drawn in by this much, so that the solver's own tolerance cannot leave a gap just outside it."""
-SEVERITY = (1.0, 30.0, 1000.0)
-"""The weights of an excess over the aim, the warning level and the breach level."""
+SEVERITY = (1.0, 10.0, 100.0, 1000.0)
+"""The weights of an excess over each level: the aim, that which clears an alert, warning and breach."""
 TIDINESS = 0.02
 """Among trades that cost much the same, prefer smaller key-rate gaps: a year of gap left open counts as this share of
 the least that it could cost to close."""
@@ -62,7 +62,7 @@ class Programme:
     """Solved once, in order of priority: the excesses of the duration measures, then convexity, then cost."""
 
     def __init__(self, effects: Effects, levels: Sequence[Tolerances]) -> None:
-        """`levels` are the aim, the warning levels and the breach levels."""
+        """`levels` are in the order of SEVERITY."""
         self._effects, self._levels = effects, [level * INSIDE for level in levels]
         self._solver = solver = highspy.Highs()
         solver.silent()

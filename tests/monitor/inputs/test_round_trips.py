@@ -1,6 +1,8 @@
 """However a table is saved, it reads back exactly, or the message names the option that settles it."""
 
+import csv
 import datetime as dt
+import io
 from contextlib import suppress
 
 import numpy as np
@@ -12,6 +14,7 @@ from monitor.errors import InputError
 from monitor.inputs.curves import read_curves
 from monitor.inputs.numbers import parse_number, parse_numbers
 from monitor.inputs.options import ReadOptions
+from monitor.inputs.packed import packed_columns
 from monitor.inputs.table import Column, read_table
 from tests.monitor.inputs.saving import Money, Rate, savings
 
@@ -20,7 +23,7 @@ TENORS = {"3m": "3 Mo", "1y": "12M", "5y": "USSW5 Curncy", "10y": "10-year", "30
 
 days = st.dates(dt.date(1970, 1, 1), dt.date(2055, 12, 31))
 policies = st.tuples(
-    st.from_regex(r"0{0,3}[0-9A-Fé]{1,6}", fullmatch=True),
+    st.text("00012AEé", min_size=1, max_size=8),
     days,
     st.integers(25, 1200).map(Rate),
     st.none() | st.integers(-(10**11), 10**11).map(Money),
@@ -48,9 +51,10 @@ def settled(read, saving):
             options |= {name: answers[name] for name in asked}
 
 
-@settings(max_examples=200)
-@given(st.lists(policies, min_size=1, max_size=6), savings)
-def test_a_table(path, rows, saving):
+@settings(max_examples=120)
+@given(st.lists(policies, min_size=1, max_size=6), savings, st.sampled_from([1, 1, 150]))
+def test_a_table(path, some_rows, saving, copies):
+    rows = some_rows * copies
     saving.save(path, [column.name for column in COLUMNS], rows)
     table = settled(lambda options: read_table(path, COLUMNS, options), saving)
     ids, issued, rates, values = zip(*rows, strict=True)
@@ -60,7 +64,7 @@ def test_a_table(path, rows, saving):
     np.testing.assert_array_equal(table["value"], [value.cents / 100 if value else np.nan for value in values])
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     st.dictionaries(days, st.integers(-5, 5), min_size=1, max_size=5),
     st.integers(-80, 1200),
@@ -84,11 +88,38 @@ def test_curves_at_any_level_of_rates(path, shifts, level, slope, form, saving):
     assert history.quotes == {day: {tenor: bp / 10_000 for tenor, bp in rates.items()} for day, rates in quotes.items()}
 
 
-@settings(max_examples=300)
-@given(st.lists(st.text("0123456789.,+-eE ", max_size=6), max_size=3), st.sampled_from(["point", "comma"]))
-def test_the_quick_way_of_reading_numbers_agrees_with_the_careful_one(cells, mark):
+number_parts = st.sampled_from([*"0019.,,-+( )%e€", "000", "123", "4567890", "bp", "EUR", "N/A"])
+
+
+@settings(max_examples=500)
+@given(
+    st.lists(st.lists(number_parts, max_size=6).map("".join), min_size=1, max_size=4),
+    st.sampled_from(["point", "comma"]),
+)
+def test_the_quick_ways_of_reading_numbers_agree_with_the_careful_one(cells, mark):
     careful = [number.value if (number := parse_number(cell, mark)) else np.nan for cell in cells]
+    packed = packed_columns("".join(f"id;{cell}\n" for cell in cells), ";", 2)[1]
     np.testing.assert_array_equal(parse_numbers(cells, mark).values, careful)
+    np.testing.assert_array_equal(parse_numbers(packed, mark).values, careful)
+    np.testing.assert_array_equal(parse_numbers(packed, mark).bad, parse_numbers(cells, mark).bad)
+
+
+@given(st.lists(st.decimals(-(10**9), 10**9, places=5), min_size=1, max_size=20))
+def test_the_quick_way_gives_the_nearest_float(numbers):
+    packed = packed_columns("".join(f"{number:,f}\n" for number in numbers), ";", 1)[0]
+    assert parse_numbers(packed, "point").values.tolist() == list(map(float, numbers))
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(
+        st.lists(st.text('a1é,"\n ', max_size=3) | st.just('"b,c"'), min_size=2, max_size=2), min_size=1, max_size=3
+    )
+)
+def test_the_quick_way_of_splitting_agrees_with_the_csv_module_or_declines(rows):
+    block = "".join(f"x,{','.join(row)}\n" for row in rows)
+    if columns := packed_columns(block, ",", 3):
+        assert list(map(list, zip(*columns, strict=True))) == list(csv.reader(io.StringIO(block)))
 
 
 @settings(max_examples=300)

@@ -6,7 +6,7 @@ from valuation.capital.factors import CapitalFactors, factor_capital, lifetime_r
 from valuation.liabilities.cashflows import CashFlows
 
 TIMES = np.arange(0, 121) / 12
-PREMIUMS, CLAIMS = CashFlows(TIMES, 2e6 * np.exp(-TIMES / 4)), CashFlows(TIMES, 1e6 * np.exp(TIMES / 8))
+PREMIUMS, CLAIMS = CashFlows(TIMES[:-1], 2e6 * np.exp(-TIMES[:-1] / 4)), CashFlows(TIMES, 1e6 * np.exp(TIMES / 8))
 
 
 def test_both_tiers_by_hand():
@@ -26,6 +26,12 @@ def test_capital_earns_just_the_earned_rate_when_the_reserve_assumes_it():
     assert [year.return_on_capital for year in years] == pytest.approx([0.04] * 10)
     assert lifetime_return(years) == pytest.approx(0.04)
     assert sum(year.capital.bases["claims"] for year in years) == pytest.approx(CLAIMS.amounts.sum())
+
+
+def test_each_year_has_twelve_monthly_premiums():
+    level = CashFlows(TIMES[:-1], np.ones(120))
+    years = run_off(CapitalFactors(), level, CLAIMS, reserve_rate=0.04, earned_rate=0.05)
+    assert [year.capital.bases["premium"] for year in years] == [12] * 10
 
 
 def test_a_spread_on_the_reserve_adds_to_the_return():

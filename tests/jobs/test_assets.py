@@ -1,0 +1,77 @@
+import datetime as dt
+
+import numpy as np
+import pytest
+
+from tests.support.workspaces import START, TENORS, sample_workspace
+from valuation.assets.holdings import Bond
+from valuation.assets.terms import BondTerms
+from valuation.curves.spec import CurveSpec
+
+HOLDINGS = f"""\
+date,id,type,face,price,coupon,maturity,start,side
+{START},C,cash,1000000,,,,,
+{START},Z,zero,30000000,45,,2045-04-28,,
+{START},B,bond,2000000,101.5,4%,2033-01-28,,
+{START},S,swap,5000000,,3.2%,2035-04-28,2025-04-28,receive
+"""
+
+
+@pytest.fixture
+def sample(tmp_path):
+    return sample_workspace(tmp_path)
+
+
+def test_holdings_are_valued_at_their_prices_and_sum_to_the_position(sample):
+    (position,) = sample("assets", "value", sample.write("held.csv", HOLDINGS), "--json").json["positions"]
+    values = [holding["market_value"] for holding in position["holdings"]]
+    assert values[:3] == pytest.approx([1e6, 13.5e6, 2e6 * (1.015 + 0.01)])
+    assert position["market_value"] == pytest.approx(sum(values))
+    for tenor in TENORS:
+        assert position["dv01"][tenor] == pytest.approx(sum(h["dv01"][tenor] for h in position["holdings"]), abs=1e-4)
+    assert "Total" in sample("assets", "value", sample.root / "held.csv").out
+    assert sample("assets", "list", "--json").json == {"positions": []}
+
+
+def test_importing_holdings_restates_the_days_with_a_full_revaluation_beside_the_constant_one(sample):
+    sample("run", "--through", "2023-05-26")
+    file = sample.write("held.csv", "id,type,face,price,maturity\nZ,zero,30000000,45,2045-04-28\n")
+    (position,) = sample("assets", "import", file, "--date", START, "--json").json["positions"]
+    days, spec, opening, last = sample.days(), CurveSpec(), sample.curves[START], sample.curves[dt.date(2023, 5, 26)]
+    zero = Bond(30e6, BondTerms(dt.date(2045, 4, 28)), 45).flows(START, spec.build(opening)).portfolio
+    full, constant = (sum(day[name] for day in days) for name in ("asset_change_full", "asset_change"))
+    assert position["market_value"] == pytest.approx(13.5e6)
+    assert not any(day["assets_matched"] for day in days)
+    assert full == pytest.approx(zero.value(spec, last) - 13.5e6)
+    assert 0 < abs(full - constant) < 0.01 * abs(full)
+
+
+def test_durations_are_stored_once(sample):
+    durations = [0, 0.1, 0.2, 0.3, 0.4, 1, 4, 7]
+    assert "1 stored" in sample.import_assets(START, 2e7, durations, convexity=250).out
+    assert "0 stored, 1 unchanged" in sample.import_assets(START, 2e7, durations, convexity=250).out
+    (position,) = sample("assets", "list", "--json").json["positions"]
+    assert list(position["dv01"].values()) == pytest.approx(-2e3 * np.array(durations))
+    assert (position["convexity"], position["full_revaluation"]) == (250, False)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("B,bond", "B,mortgage", 'line 4, type: "mortgage" is not one of'),
+        ("101.5", "", "line 4, price: the value is missing"),
+        ("101.5", "1.015", "line 4: the price, 1.015, is far from"),
+        ("2025-04-28", "2023-03-10", "line 5: the swap needs a fixing"),
+        (f"{START},C", "2023-09-29,C", "line 2: holdings are valued on the curve of their date"),
+    ],
+)
+def test_a_holding_that_cannot_be_valued_refuses_the_file(sample, old, new, message):
+    refused = sample("assets", "import", sample.write("held.csv", HOLDINGS.replace(old, new)), expect=2)
+    assert message in refused.err
+    assert sample("assets", "list", "--json").json == {"positions": []}
+
+
+def test_an_unusual_spread_is_pointed_out(sample):
+    imported = sample("assets", "import", sample.write("held.csv", HOLDINGS.replace("101.5", "31.5")), "--json")
+    (warning,) = imported.json["warnings"]
+    assert "line 4: the price of B implies a spread of 1," in warning
