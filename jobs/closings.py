@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from jobs.capital import month_end_capital
 from jobs.models.long_settings import LongLiabilitySettings
 from jobs.openings import load_model
 from jobs.replays import replay_month
@@ -59,7 +60,7 @@ def close_month(
         next_pvfb=new.valuation.pvfb,
         provisional=bool(new.provisional_reasons),
         replay=replay_month(workspace, block, month),
-        economic_capital=None,
+        economic_capital=month_end_capital(workspace, block, new),
         gains=_gains(workspace, block, old, last, market, bridge["assumptions"]),
     )
     with workspace.database.write() as connection:

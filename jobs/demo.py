@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from jobs.curves import import_curves
 from jobs.daily import run_days
-from jobs.examples.curves import simulated_curves
-from jobs.examples.workspace import ILLUSTRATIVE, example_block, workspace_files, write_workspace
+from jobs.examples.curves import import_example_curves, simulated_curves
+from jobs.examples.workspace import ILLUSTRATIVE, SIMULATED, example_block, workspace_files, write_workspace
 from jobs.models.contract import Progress
 from jobs.notify import notify
 from jobs.report import write_report
@@ -42,7 +41,7 @@ def plan_demo(curves: Path | None, month: str | None, reading: CurveReadOptions)
     if curves is None:
         month = month or SIMULATED_MONTH
         quotes, source = simulated_curves(month), "simulated"
-        notice = "Demonstration: the curves and policies are simulated, and the assumptions are illustrative."
+        notice = f"Demonstration. {SIMULATED}"
     else:
         history = read_curves([curves], reading)
         quotes, source, warnings = history.quotes, curves.resolve().name, history.warnings
@@ -70,9 +69,7 @@ def write_demo_workspace(folder: Path, demo: Demo) -> None:
 def run_demo(workspace: Workspace, demo: Demo, progress: Progress) -> tuple[RunResult, list[Path]]:
     """Run the month a day at a time, as the scheduler would, so that each day sends its own emails."""
     with workspace.lock():
-        if any(demo.quotes.get(day) != workspace.curves.quotes(day) for day in list(workspace.curves.ids)[-5:]):
-            raise InputError(f"The database {workspace.database} holds other curves; the demo needs one of its own.")
-        import_curves(workspace, demo.quotes, demo.source)
+        import_example_curves(workspace, demo.quotes, demo.source)
         for day in workspace.calendar.between(demo.opening, demo.closing):
             result = run_days(workspace, day, progress=progress)
             notify(workspace)

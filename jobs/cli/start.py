@@ -10,11 +10,12 @@ import typer
 from jobs.cli import output
 from jobs.cli.options import date_option, month_option
 from jobs.cli.reading import reads_files
-from jobs.examples.workspace import ILLUSTRATIVE, example_block, workspace_files, write_workspace
+from jobs.examples.curves import CURVE_FILE, curve_file, import_example_curves, simulated_curves
+from jobs.examples.workspace import ILLUSTRATIVE, SIMULATED, example_block, workspace_files, write_workspace
 from jobs.notify import OUTBOX_FOLDER
 from jobs.settings.reader import SETTINGS_FILE
 from jobs.workspace import open_workspace
-from monitor.calendar import Calendar, month_start
+from monitor.calendar import Calendar, month_end, month_of, month_start
 from monitor.errors import InputError, Problem
 from monitor.inputs.options import CurveReadOptions
 from monitor.reports.daily import caveats, month_table
@@ -73,6 +74,10 @@ def init(
     policies: Annotated[
         int | None, typer.Option(min=1, max=5_000_000, help="The number of simulated policies or members.")
     ] = None,
+    with_curves: Annotated[
+        bool,
+        typer.Option("--simulated-curves", help="For a trial: import simulated curves, through the following month."),
+    ] = False,
 ) -> None:
     """Make a workspace with one example block, whose files and assumptions you then replace with your own."""
     folder = context.obj / folder
@@ -80,14 +85,23 @@ def init(
         raise InputError(
             Problem("it already exists, and was left as it is; name a new folder.", folder / SETTINGS_FILE)
         )
-    block = example_block(example, Calendar().on_or_before(date), policies=policies)
-    files = write_workspace(folder, workspace_files({example: [block]}, date, ILLUSTRATIVE))
-    command = f"almwatch -C {shlex.quote(str(folder))}"
+    opening = Calendar().on_or_before(date)
+    quotes = simulated_curves(month_of(month_end(opening) + dt.timedelta(days=1))) if with_curves else {}
+    notice = SIMULATED if with_curves else ILLUSTRATIVE
+    texts = {CURVE_FILE: curve_file(quotes)} if with_curves else {}
+    texts |= workspace_files({example: [example_block(example, opening, policies=policies)]}, date, notice)
+    files = write_workspace(folder, texts)
+    steps = ["curves import YOUR_CURVES", f"calibrate --date {opening}"]
+    if with_curves:
+        with open_workspace(folder) as workspace:
+            import_example_curves(workspace, quotes, "simulated")
+        steps = [steps[-1], f"run --through {max(quotes)}"]
     output.emit(
         {"workspace": folder.resolve(), "files": files},
         *(f"Wrote {file}" for file in files),
-        ILLUSTRATIVE,
-        f"Next:\n  {command} curves import YOUR_CURVES\n  {command} calibrate --date {Calendar().on_or_before(date)}",
+        notice,
+        "Next:",
+        *(f"  almwatch -C {shlex.quote(str(folder))} {step}" for step in steps),
     )
 
 

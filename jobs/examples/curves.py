@@ -4,10 +4,15 @@ import datetime as dt
 
 import numpy as np
 
+from jobs.curves import import_curves
+from jobs.workspace import Workspace
 from monitor.calendar import Calendar, month_end, month_start
+from monitor.errors import InputError
 from valuation.curves.moves import DAYS_IN_MONTH, MonthlyMoves
 from valuation.curves.spec import CurveSpec
 from valuation.types import BP
+
+CURVE_FILE = "simulated_curves.csv"
 
 _SEED = 7
 _YEARS = 5
@@ -36,3 +41,16 @@ def simulated_curves(month: str) -> dict[dt.date, dict[str, float]]:
     during = done[:, None] * _SELL_OFF + _QUIET * shocks[:in_month]
     rates = np.round(_USUAL_CURVE + np.vstack([before[::-1], during]), 6)
     return {day: dict(zip(spec.key_tenors, row, strict=True)) for day, row in zip(days, rates.tolist(), strict=True)}
+
+
+def curve_file(quotes: dict[dt.date, dict[str, float]]) -> str:
+    rows = [",".join([str(day), *(f"{rate:.4%}" for rate in rates.values())]) for day, rates in quotes.items()]
+    return "\n".join(["Simulated par swap rates", ",".join(["date", *CurveSpec().key_tenors]), *rows, ""])
+
+
+def import_example_curves(workspace: Workspace, quotes: dict[dt.date, dict[str, float]], source: str) -> None:
+    """ALMWATCH_DATABASE_URL may point at real data, which an example must never join."""
+    with workspace.lock():
+        if any(quotes.get(day) != workspace.curves.quotes(day) for day in list(workspace.curves.ids)[-5:]):
+            raise InputError(f"The database {workspace.database} holds other curves; an example needs one of its own.")
+        import_curves(workspace, quotes, source)

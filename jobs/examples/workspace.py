@@ -14,6 +14,7 @@ from monitor.files import write_atomically
 from monitor.liability import Market
 
 ILLUSTRATIVE = "The policies are simulated and the assumptions are illustrative."
+SIMULATED = "The curves and policies are simulated, and the assumptions are illustrative."
 
 _WORKSPACE = """\
 # almwatch settings. Rates and shares are decimals: 5% is 0.05. The manual lists every setting.
