@@ -18,10 +18,13 @@ from jobs.workspace import Workspace
 from monitor.alerts.lifecycle import observe
 from monitor.errors import InputError
 from monitor.limits import Level
+from monitor.store.alerts import read_open_alerts_of
 from monitor.store.days import read_bases, withdraw_days
 from monitor.store.openings import OpeningBasis, read_closing_bases, read_opening_bases
 from proxies.errors import ProxyError
 from valuation.errors import NoSolutionError, ValuationError
+
+LATE_CURVE = "late_curve"
 
 
 def run_days(
@@ -185,8 +188,10 @@ def _check_for_late_curve(workspace: Workspace, request: RunRequest, result: Run
         message = f"{workspace.curves.why_missing(awaited[0])} The figures stop at {newest} until a later curve comes."
         if late or not request.unattended:
             result.failures.append(Failure(message))
-    if late or request.through >= newest:
-        date = late[-1] if late else newest
-        level: Level | None = "warning" if late else None
-        with workspace.database.write() as connection:
-            observe(connection, workspace.settings.alerts, None, date, "late_curve", level, message, workspace.now())
+    level: Level | None = "warning" if late else None
+    with workspace.database.write() as connection:
+        # A run of earlier days says nothing about a curve that is still awaited.
+        still_late = [a for a in read_open_alerts_of(connection, None) if a.name == LATE_CURVE and a.seen_on > newest]
+        if late or request.through >= newest or not still_late:
+            date = late[-1] if late else min(newest, request.through)
+            observe(connection, workspace.settings.alerts, None, date, LATE_CURVE, level, message, workspace.now())

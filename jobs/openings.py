@@ -173,14 +173,15 @@ def calibrate(workspace: Workspace, recipe: Recipe, progress: Progress = no_prog
         version=VERSION,
     )
     stand_in = f"the proxy of {fallback.date}" if fallback else "the full model"
-    opening = _store(workspace, opening, stand_in)
+    opening = _store(workspace, opening, finder, stand_in)
+    finder.remember_hashes()
     shutil.rmtree(parts.parent, ignore_errors=True)
     return opening
 
 
-def _store(workspace: Workspace, opening: Opening, stand_in: str) -> Opening:
+def _store(workspace: Workspace, opening: Opening, finder: InputFinder, stand_in: str) -> Opening:
     contents = {}
-    for role, path in OpeningFiles(workspace, opening.inputs, InputFinder(workspace)).items():
+    for role, path in OpeningFiles(workspace, opening.inputs, finder).items():
         content, sha256 = path.read_bytes(), opening.inputs[role]["sha256"]
         if hashlib.sha256(content).hexdigest() != sha256:
             raise InputError(Problem("it changed during the calibration; run it again.", path))

@@ -71,10 +71,14 @@ def _problem(path: Path, detail: ErrorDetails, typed: dict[str, Any], lines: dic
 def _typed_place(detail: ErrorDetails, typed: Any) -> Place:
     """The error's place, without the names that pydantic adds for the members of a union."""
     place: list[str | int] = []
+    kind = None
     for part in detail["loc"]:
         children = dict(enumerate(typed)) if isinstance(typed, list) else typed
-        if isinstance(children, dict) and part in children:
+        if part == kind:  # a table's kind may also be the name of one of its keys
+            kind = None
+        elif isinstance(children, dict) and part in children:
             typed = children[part]
+            kind = typed.get("kind") if isinstance(typed, dict) else None
             place.append(part)
     return (*place, detail["loc"][-1]) if detail["type"] == "missing" else tuple(place)
 

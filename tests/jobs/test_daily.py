@@ -75,7 +75,9 @@ def test_a_month_end_opens_the_next_month_and_bridges_to_it(sample):
     assert [each["date"] for each in result["calibrated"]] == ["2023-04-28", "2023-05-31"]
     assert result["closed"] == [{"block": "fixed", "month": "2023-05"}]
     (june,) = sample.days("--from", "2023-06-01")
-    values = [5e6 * CurveSpec().build(sample.curves[day]).discount(10) for day in (dt.date(2023, 5, 31), dt.date(2023, 6, 1))]
+    values = [
+        5e6 * CurveSpec().build(sample.curves[day]).discount(10) for day in (dt.date(2023, 5, 31), dt.date(2023, 6, 1))
+    ]
     assert june["liability_change"] == pytest.approx(values[1] - values[0])
     assert june["breakage_mtd"] == june["breakage"]
     assert not june["provisional"]

@@ -23,7 +23,9 @@ def upgrade():
 
 def with_next_migration(monkeypatch, tmp_path, last_step="pass"):
     copy = shutil.copytree(schema.MIGRATIONS, tmp_path / "migrations")
-    (copy / "versions" / "9000_next.py").write_text(NEXT_MIGRATION.format(head=schema.revisions()[-1], last_step=last_step))
+    (copy / "versions" / "9000_next.py").write_text(
+        NEXT_MIGRATION.format(head=schema.revisions()[-1], last_step=last_step)
+    )
     monkeypatch.setattr(schema, "MIGRATIONS", copy)
 
 
@@ -70,7 +72,10 @@ def test_a_newer_database_is_refused_untouched(database):
 
 def test_a_file_that_is_no_database_is_refused_untouched(tmp_path):
     (tmp_path / "notes.db").write_text("some notes\n" * 100)
-    with closing(Database("sqlite:///notes.db", tmp_path)) as database, pytest.raises(DatabaseError, match=r"notes\.db"):
+    with (
+        closing(Database("sqlite:///notes.db", tmp_path)) as database,
+        pytest.raises(DatabaseError, match=r"notes\.db"),
+    ):
         schema.prepare(database)
     assert (tmp_path / "notes.db").read_text() == "some notes\n" * 100
 
