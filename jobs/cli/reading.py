@@ -9,15 +9,15 @@ In a workspace, `laid_over(settings.reading, reading)` lets the flags override t
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any, TypeVar, get_type_hints
+from typing import Annotated, Any, get_type_hints
 
 import typer
 from pydantic import ValidationError
 
 from monitor.errors import InputError
-from monitor.inputs.options import DateOrder, DecimalMark, ReadOptions, Units
+from monitor.inputs.options import DateOrder, DecimalMark, Options, Units, laid_over
 
-Options = TypeVar("Options", bound=ReadOptions)
+__all__ = ["laid_over", "reads_files"]
 
 _COLUMN_HELP = "Read the file's column FROM as TO; TO may be 'ignore'. Repeat it for each column."
 _FLAGS = {
@@ -51,13 +51,6 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         parameter.name: hints.get(parameter.name, parameter.annotation) for parameter in [*kept, *flags]
     }
     return with_flags
-
-
-def laid_over(settings: Options, flags: ReadOptions) -> Options:
-    """The settings' options, changed by each flag that was given."""
-    return settings.model_copy(
-        update=flags.model_dump(exclude_none=True) | {"columns": settings.columns | flags.columns}
-    )
 
 
 def _options(kind: type[Options], given: dict[str, Any]) -> Options:

@@ -1,7 +1,7 @@
 """How to read a file where the file itself does not say: the `[reading]` and `[curves.reading]` settings."""
 
 import codecs
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeVar
 
 from pydantic import Field, field_validator
 
@@ -50,3 +50,13 @@ class CurveReadOptions(ReadOptions):
     """Here a column maps to a tenor such as "10y", or to "date", "tenor", "rate" or "ignore"."""
 
     settings_table: ClassVar[str] = "curves.reading"
+
+
+Options = TypeVar("Options", bound=ReadOptions)
+
+
+def laid_over(settings: Options, flags: ReadOptions) -> Options:
+    """The settings' options, changed by each flag that was given."""
+    return settings.model_copy(
+        update=flags.model_dump(exclude_none=True) | {"columns": settings.columns | flags.columns}
+    )

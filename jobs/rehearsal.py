@@ -1,0 +1,77 @@
+"""A stand-in for a workspace, on which a job can be tried without changing the real one."""
+
+import os
+import tomllib
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from jobs.settings.model import Settings
+from jobs.settings.reader import SETTINGS_FILE
+from jobs.workspace import Workspace
+from monitor.errors import InputError
+from monitor.inputs.text import read_text
+from monitor.store.curves import read_curves, save_curves
+from monitor.store.database import Database
+from monitor.store.schema import VERSION_TABLE, prepare
+
+_NEEDED_TO_READ = ("version", "reading", "curves", "calendar")
+
+
+class Rehearsal(Workspace):
+    """It has the workspace's files, and a scratch database of its own."""
+
+    @cached_property
+    def database(self) -> Database:
+        database = Database("sqlite:///rehearsal.db", self.scratch)
+        self._cleanup.callback(database.close)
+        prepare(database)
+        return database
+
+    def copy_stored_curves(self) -> None:
+        """From the real database, which is neither created nor migrated."""
+        real = Database(os.environ.get("ALMWATCH_DATABASE_URL") or self.settings.database, self.root)
+        self._cleanup.callback(real.close)
+        if real.sqlite_file and not real.sqlite_file.exists():
+            return
+        with real.read() as connection:
+            stored = read_curves(connection) if sa.inspect(connection).has_table(VERSION_TABLE) else []
+        with self.database.write() as connection:
+            save_curves(connection, stored, self.now())
+
+
+def sound_part_of_settings(root: Path) -> Settings | None:
+    """Faulty settings without their faulty parts, or None if what is left cannot say how to read the files."""
+    try:
+        typed = tomllib.loads(read_text(root / SETTINGS_FILE))
+    except (InputError, tomllib.TOMLDecodeError, RecursionError):
+        return None
+    while True:
+        try:
+            return Settings.model_validate(typed)
+        except ValidationError as error:
+            if not _drop(typed, error.errors()[0]):
+                return None
+
+
+def _drop(typed: dict[str, Any], fault: ErrorDetails) -> bool:
+    """Take out an unknown setting alone, and a wrong one with the whole table of the workspace or block that has it."""
+    place = fault["loc"]
+    if fault["type"] != "extra_forbidden":
+        if not place or place[0] in _NEEDED_TO_READ:
+            return False
+        place = place[: 3 if place[0] == "blocks" else 1]
+    steps: list[tuple[Any, str | int]] = []
+    inside: Any = typed
+    for part in place:
+        if part in (range(len(inside)) if isinstance(inside, list) else inside if isinstance(inside, dict) else ()):
+            steps.append((inside, part))
+            inside = inside[part]
+    if steps:
+        holder, key = steps[-1]
+        del holder[key]
+    return bool(steps)
