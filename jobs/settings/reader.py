@@ -91,7 +91,8 @@ def _cause(detail: ErrorDetails) -> str:
         case "missing":
             return "this setting is required."
         case "value_error":
-            return detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
+            cause = detail["msg"].removeprefix("Value error, ")
+            return cause if cause.endswith((".", "?")) else f"{cause}."
         case "union_tag_not_found":
             return f"{detail['ctx']['discriminator']} is required."
         case "union_tag_invalid":
