@@ -67,15 +67,6 @@ class CorrectedMonopole(_Corrected):
     forward: float | None = Field(None, gt=-1, lt=1)
     """f, if it is not to be read from the curve."""
 
-    def spreads(self, horizon: float) -> dict[str, float]:
-        """What `convexity`, `capital` and `correlation` each take off f̄ in the long run."""
-        convexity = self.volatility**2 / (2 * self.speed**2)
-        return {
-            "convexity": convexity,
-            "capital": self._price_of_risk * (self.volatility / self.speed + self.shock * convexity),
-            "correlation": horizon * self.spot_volatility * self.correlation * self.volatility / self.speed,
-        }
-
     def log_discount(self, curve: Curve, years_past: Array) -> Array:
         drag = curve.horizon * self.spot_volatility * self.correlation + self._price_of_risk
         theta = self.mean - drag * self.volatility / self.speed

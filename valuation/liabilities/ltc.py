@@ -101,7 +101,7 @@ def _project(
     depth = int(np.ceil(period.max()))
     new_claim = _by_quarters_left(period, depth)
     claiming = ~np.isnan(policies.years_on_claim)
-    left = np.minimum((policies.benefit_years - np.nan_to_num(policies.years_on_claim)) / QUARTER, period)
+    left = np.clip((policies.benefit_years - np.nan_to_num(policies.years_on_claim)) / QUARTER, 0, period)
     active, on_claim = policies.count * ~claiming, policies.count * claiming * _by_quarters_left(left, depth)
     exhausted, on_claim[0] = on_claim[0].sum(), 0.0
     lapsed = dead = 0.0

@@ -15,7 +15,6 @@ from dataclasses import dataclass
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from valuation.errors import ValuationError
 from valuation.hedging.static_control.smoothing import smoothed_optimum
@@ -78,48 +77,53 @@ def _is_arbitrage(holdings: Array, payoffs: Array, prices: Array, level: float) 
 def _sift(gains: Array, rows: Array, totals: Array) -> tuple[Array, Array] | None:
     """The multipliers and the shares u of max gains·u, rows·u = totals, 0 ≤ u ≤ 1; or None if it is infeasible.
 
-    It is quick when the sign of `gains` is already right for all but the scenarios nearest zero.
+    It is quick when the sign of `gains` is already right for all but the scenarios nearest zero. HiGHS's variables are
+    the changes from the shares that those signs suggest, so a scenario can be added without losing the basis.
     """
+    guess = (gains > 0).astype(float)
+    highs = _empty_programme(totals - rows @ guess)
     nearest = np.argsort(np.abs(gains), kind="stable")
-    free = np.zeros(len(gains), dtype=bool)
-    edge = _EDGE_PER_ROW * len(rows)
+    free, added = nearest[:0], nearest[: _EDGE_PER_ROW * len(rows)]
     while True:
-        free[nearest[:edge]] = True
-        shares = ((gains > 0) & ~free).astype(float)
-        found = _simplex(gains[free], rows[:, free], totals - rows @ shares)
-        if found is None:
-            if free.all():
+        _add_columns(highs, -gains[added], rows[:, added], -guess[added])
+        free = np.append(free, added)
+        fixed = nearest[~np.isin(nearest, free)]
+        if not _is_feasible(highs):
+            if not len(fixed):
                 return None
-            edge *= 2
+            added = fixed[: len(free)]
             continue
-        multipliers, shares[free] = found
-        misplaced = _misplaced(gains - multipliers @ rows, shares) & ~free
-        if not misplaced.any():
-            return multipliers, shares
-        free |= misplaced
+        solution = highs.getSolution()
+        multipliers = -np.array(solution.row_dual)
+        excess = (gains - multipliers @ rows)[fixed]
+        added = fixed[np.where(guess[fixed] > 0, excess < -_TOLERANCE, excess > _TOLERANCE)]
+        if not len(added):
+            return multipliers, np.clip(guess + np.bincount(free, solution.col_value, len(gains)), 0, 1)
 
 
-def _misplaced(excess: Array, shares: Array) -> NDArray[np.bool_]:
-    return np.where(shares > 0, excess < -_TOLERANCE, excess > _TOLERANCE)
-
-
-def _simplex(gains: Array, rows: Array, totals: Array) -> tuple[Array, Array] | None:
-    height, width = rows.shape
+def _empty_programme(totals: Array) -> highspy.Highs:
     highs = highspy.Highs()
     for name, value in _HIGHS_OPTIONS.items():
         highs.setOptionValue(name, value)
     nothing = np.empty(0, dtype=np.int32)
-    highs.addRows(height, totals, totals, 0, nothing, nothing, np.empty(0))
+    highs.addRows(len(totals), totals, totals, 0, nothing, nothing, np.empty(0))
+    return highs
+
+
+def _add_columns(highs: highspy.Highs, costs: Array, columns: Array, lowest: Array) -> None:
+    """Variables that each range from `lowest` to 1 above it."""
+    height, width = columns.shape
     starts, indices = np.arange(width, dtype=np.int32) * height, np.tile(np.arange(height, dtype=np.int32), width)
-    highs.addCols(width, -gains, np.zeros(width), np.ones(width), rows.size, starts, indices, rows.T.ravel())
+    highs.addCols(width, costs, lowest, lowest + 1, columns.size, starts, indices, columns.T.ravel())
+
+
+def _is_feasible(highs: highspy.Highs) -> bool:
+    """Solve, from the last basis if there is one."""
     highs.run()
     status = highs.getModelStatus()
-    if status == highspy.HighsModelStatus.kInfeasible:
-        return None
-    if status != highspy.HighsModelStatus.kOptimal:
+    if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible):
         raise ValuationError(
             f"HiGHS could not solve the static-control programme ({highs.modelStatusToString(status)}). "
             "Look for extreme values in the return scenarios, and for instruments that repeat one another."
         )
-    solution = highs.getSolution()
-    return -np.array(solution.row_dual), np.clip(solution.col_value, 0, 1)
+    return bool(status == highspy.HighsModelStatus.kOptimal)
