@@ -9,9 +9,7 @@ from jobs.assets import read_assets
 from jobs.check_blocks import check_block
 from jobs.curves import import_curves
 from jobs.findings import AssetTotals, CurveTotals, Findings
-from jobs.inbox import ASSETS_FOLDER
-from jobs.inbox import _candidates as waiting_files
-from jobs.inbox import _refuse_if_cut_short as refuse_if_cut_short
+from jobs.inbox import ASSETS_FOLDER, refuse_if_cut_short, waiting_files
 from jobs.rehearsal import Rehearsal, sound_part_of_settings
 from jobs.settings.model import Settings
 from jobs.settings.reader import SETTINGS_FILE, read_settings

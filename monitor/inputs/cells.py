@@ -14,7 +14,7 @@ Cell = str | float
 
 _MISSING = {
     *("", ".", "..", "...", "-", "--", "–", "—", "nd", "nc", "na", "n/a", "n.a.", "n.a", "nan", "null", "none"),
-    *("#n/a", "#na", "n/d", "n.d.", "#nv", "bank holiday"),
+    *("#n/a", "#na", "n/d", "n.d.", "#nv", "_", ":", "bank holiday"),
 }
 _INVISIBLE = " \t\n\r\x1a\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _LONGEST_SHOWN = 60

@@ -72,6 +72,14 @@ class Header:
     warnings: list[str] = field(default_factory=list)
 
 
+class MissingColumnsError(NoTableError):
+    """The table is there, so the columns that it does have can still be checked."""
+
+    def __init__(self, source: Source, header: Header) -> None:
+        super().__init__(header.problems)
+        self.source, self.header = source, header
+
+
 @dataclass(frozen=True)
 class HeaderSearch:
     file: Path | str
@@ -92,7 +100,10 @@ class HeaderSearch:
         unknown = self._place_columns(header)
         missing = [column for column in self.columns if column.name not in header.positions]
         if absent := [self._absence(column, header, unknown) for column in missing if column.required]:
-            raise NoTableError(absent + header.problems)
+            header.problems[:0] = absent
+            if len(absent) < len(header.positions):
+                raise MissingColumnsError(source, header)
+            raise NoTableError(header.problems)
         self._place_others(header, unknown, missing)
         return header
 

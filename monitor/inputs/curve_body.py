@@ -5,19 +5,22 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from monitor.errors import InputError, Problem
-from monitor.inputs.cells import Cell, Row, is_missing, quoted, text_of
-from monitor.inputs.curve_grid import Grid, cell_at, is_note, line_text, text_at
+from monitor.inputs.cells import Cell, Row, folded, is_missing, quoted, text_of
+from monitor.inputs.curve_grid import Grid, cell_at, is_note, line_text, mapping, text_at
 from monitor.inputs.dates import dates_in, is_date, parse_date
 from monitor.inputs.numbers import is_number
+from monitor.inputs.options import IGNORE
 from monitor.inputs.sources import NoTableError
-from monitor.inputs.tenor_names import find_tenor
+from monitor.inputs.tenor_names import find_tenor, names_no_yield
 
 _PLAIN_DATE = re.compile(r"\d[-/.\d]{4,9}")
 _FIGURE = re.compile(r"\W{0,2}\d")
 _SUMMARY = re.compile(r"(?:average|avg|mean|median|min|max|high|low|std|count|total|change)", re.IGNORECASE)
-_FOOTNOTE = re.compile(r"[#*]|(?:sources?|notes?|copyright|©|generated|exported|printed)\b", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"[#*]|(?:sources?|notes?|copyright|©|disclaimer|generated|exported|printed)\b", re.IGNORECASE)
 _DAY_TITLE = re.compile(r"as[ _-]?(?:of|at)|(?:curve|valuation|value|pricing|trade|close|business) date|stichtag", re.I)
 _PRINTING_TITLE = re.compile(r"generated|printed|exported|updated|downloaded|created|retrieved|run |settle", re.I)
+_CURVE_TITLE = re.compile(r"currency|ccy|country|curve(?:name|id)?|refarea|geo")
+_MOST_KINDS = 50
 _HABITUALLY_SHORT = 5
 _DATES_COMPARED = 200
 
@@ -35,6 +38,26 @@ class Body:
         """The rows, without footnotes, summaries and repeats of the header."""
         rows = [row for row in self._grid.body if self._is_keyed(row, tenor_at) or self._has_figures(row, rate_columns)]
         self._check_widths(rows, rate_columns)
+        return rows
+
+    def of_one_curve(self, rows: list[Row], positions: Sequence[int]) -> list[Row]:
+        """In long form, a column such as the currency can tell curves apart. A value mapped to "ignore" is left out."""
+        grid = self._grid
+        for position in positions:
+            kinds = list(dict.fromkeys(text_at(row, position) for row in rows))
+            if not 1 < len(kinds) <= _MOST_KINDS or "" in kinds or grid.holds_numbers(position):
+                continue
+            left_out = {kind for kind in kinds if mapping([kind], grid.options) == IGNORE}
+            no_yields = [kind for kind in kinds if names_no_yield(kind) and kind not in left_out]
+            if no_yields and len(no_yields) + len(left_out) < len(kinds):
+                self.warnings.append(f"{self._file}: ignored the rows of {', '.join(map(quoted, no_yields))}.")
+                left_out.update(no_yields)
+            kept = [kind for kind in kinds if kind not in left_out]
+            if len(set(map(folded, kept))) > 1 and _CURVE_TITLE.fullmatch(folded(grid.name(position))):
+                remedy = grid.options.mapping_remedy(kept[1], IGNORE)
+                cause = f"there are curves for {', '.join(map(quoted, kept))}. Leave out all but one with {remedy}."
+                raise InputError(Problem(cause, self._file, column=grid.name(position)))
+            rows = [row for row in rows if text_at(row, position) not in left_out]
         return rows
 
     def _is_keyed(self, row: Row, tenor_at: int | None) -> bool:

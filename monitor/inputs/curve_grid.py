@@ -15,9 +15,10 @@ from monitor.inputs.options import ReadOptions
 from monitor.inputs.tenor_names import Evidence, find_tenor
 
 TENOR_TITLE = re.compile(
-    r"tenor|^term|maturit|laufzeit|^(?:years?|months?|days|yrs|t|time|period|pillar|plazo|echeance)$"
+    r"tenor|^term|maturit|laufzeit|期限|^(?:years?|months?|days|yrs|t|ttm|mat|time|period|pillar|plazo|echeance)$"
 )
 _SEARCHED_ROWS = 400
+_DATE_PARTS = ("year", "month", "day")
 _DATE_TITLE = re.compile(r"date|datum|asof|period|fecha|^(?:day|time|timestamp|dt|data|tag|stichtag)$")
 _OTHER_DATE_TITLE = re.compile(r"matur|expir|^end|enddate|settle|^start|updated?$|lastupdate|publi|realtime|pay|fallig")
 _is_number = lru_cache(maxsize=4096)(is_number)
@@ -40,12 +41,16 @@ class Grid:
 
     @cached_property
     def headers(self) -> list[Row]:
-        """The rows above the body that have a cell over at least half of its columns."""
+        """The rows above the body that have a cell over at least half of its columns, and are no legend of its ids."""
         if self.aligned:
             return self.above[-1:]
         filled = [position for position in range(1, self.width) if self.sample(position)]
+        series_ids = {text_of(cell) for row in self.above[-1:] for cell in row.cells[1:]} - {""}
         spanning = [
-            row for row in self.above if 2 * sum(bool(text_at(row, at)) for at in filled) >= max(len(filled), 1)
+            row
+            for row in self.above
+            if 2 * sum(bool(text_at(row, at)) for at in filled) >= max(len(filled), 1)
+            and (row is self.above[-1] or text_at(row, 0) not in series_ids)
         ]
         return spanning or self.above[-1:]
 
@@ -58,6 +63,12 @@ class Grid:
     def names(self, position: int) -> list[str]:
         """The header cells over a column, from the bottom up."""
         return [text for row in reversed(self.headers) if (text := text_at(row, position))]
+
+    def groups(self, position: int) -> list[str]:
+        """The headings of merged cells over a column, each of which is saved over the first of its columns only."""
+        rows = [] if self.aligned else [row for row in self.above[-3:-1] if len(row.cells) >= self.width - 1]
+        headings = ([text for cell in row.cells[1 : position + 1] if (text := text_of(cell))] for row in rows)
+        return [texts[-1] for row, texts in zip(rows, headings, strict=True) if texts and not text_at(row, 0)]
 
     def name(self, position: int) -> str:
         """What to call the column: its lowest header cell that no other column shares."""
@@ -91,7 +102,9 @@ class Grid:
     def date_columns(self) -> list[int]:
         """The columns that may say which day a rate is for; not maturity or settlement dates."""
         chosen = [position for position in range(self.width) if self.mapped(position) == "date"]
-        return chosen or [position for position in range(self.width) if self._holds_the_date(position)]
+        found = chosen or [position for position in range(self.width) if self._holds_the_date(position)]
+        published = (at for at in range(self.width) if self._has_title(at, "^publi") and not self.mapped(at))
+        return found or [at for at in published if self.sample(at) and all(map(_is_date, self.sample(at)))]
 
     def is_called_date(self, position: int) -> bool:
         return any(_DATE_TITLE.search(folded(name)) for name in self.names(position)[:1])
@@ -140,6 +153,23 @@ def mapping(names: Sequence[str], options: ReadOptions) -> str | None:
     patterns = ((title.lower().replace("[", "[[]"), to) for title, to in options.columns.items() if "*" in title)
     return next(
         (to.strip().lower() for title, to in patterns for name in names if fnmatchcase(name.lower(), title)), None
+    )
+
+
+def with_joined_dates(rows: list[Row]) -> list[Row]:
+    """Makes one column of three that are headed year, month and day."""
+    for number, row in enumerate(rows[:_SEARCHED_ROWS]):
+        titles = [folded(cell) for cell in row.cells[:5]]
+        if {*_DATE_PARTS} <= {*titles} and "date" not in titles:
+            places = [titles.index(part) for part in _DATE_PARTS]
+            return [*rows[:number], _joined(row, places, "date"), *(_joined(row, places) for row in rows[number + 1 :])]
+    return rows
+
+
+def _joined(row: Row, places: list[int], text: str | None = None) -> Row:
+    text = text or "-".join(filter(None, (text_at(row, at) for at in places)))
+    return Row(
+        row.line, [text if at == places[0] else "" if at in places else cell for at, cell in enumerate(row.cells)]
     )
 
 

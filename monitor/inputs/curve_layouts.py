@@ -18,6 +18,7 @@ from monitor.inputs.curve_grid import (
     text_at,
     turned,
     undated_grid,
+    with_joined_dates,
 )
 from monitor.inputs.curve_tenors import TenorFinder
 from monitor.inputs.dates import is_date
@@ -30,7 +31,7 @@ from valuation.curves.tenors import tenor_label
 _RATE_TITLES = (
     r"(?:px|par|swap|zero|spot|market|final)*mid(?:rate|yield|price|yld)?",
     r"(?:obs|par|swap|zero|spot|zerocoupon|market|interest|fixed|closing)*(?:rates?|yields?|value|quote)"
-    r"|ytm|wert|zins(?:satz)?|rendite|taux|valeur",
+    r"|ytm|wert|zins(?:satz)?|rendite|taux|valeur|收益率|利率",
     r"(?:px)?(?:last|close)(?:price)?|price|par|zero|spot|level",
 )
 
@@ -58,7 +59,7 @@ class Layout:
 
 
 def find_layout(file: Path | str, source: Source, options: ReadOptions) -> Layout:
-    rows, aligned = _all_rows(file, source), source.delimiter == " "
+    rows, aligned = with_joined_dates(_all_rows(file, source)), source.delimiter == " "
     sheet = [source.name] if source.name else []
     if (header := dates_across(rows)) is not None and (grid := dated_grid(turned(rows, header), options, False)):
         layout = _Reader(file, grid, [*map(line_text, rows[:header])], sheet).layout()
@@ -128,7 +129,8 @@ class _Reader:
 
     def _long(self, tenor_at: int) -> list[Series]:
         rate_at = self._rate_column([at for at in self.candidates if at != tenor_at])
-        rows = self.body.figure_rows([rate_at], tenor_at)
+        others = [at for at in self.candidates if at not in (tenor_at, rate_at)]
+        rows = self.body.of_one_curve(self.body.figure_rows([rate_at], tenor_at), others)
         labels = self.tenors.labels(rows, tenor_at)
         tenors = self.tenors.of_labels(labels, tenor_at)
         units_at = [at for at in self.candidates if re.match("units?$", folded(self.grid.name(at)))]

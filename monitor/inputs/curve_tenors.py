@@ -29,22 +29,24 @@ class TenorFinder:
         self._file, self._grid = file, grid
         self._rows = [row for row in grid.headers if not (_METADATA.search(folded(row.cells[0])) and grid.headers[1:])]
         self._legend = {text_at(row, 0): line_text(row) for row in grid.above if row not in grid.headers[-1:]}
-        self._known: dict[int, float | None] = {}
-        self._numbered = self._numbered_columns()
+        self._known: dict[int, Tenor | None] = {}
+        self._numbered = self._numbers_over_units() or self._numbered_columns()
 
     def of_columns(self, positions: Sequence[int]) -> dict[int, float]:
         """The years of each of these columns whose header gives a tenor."""
         for position in positions:
             if position not in self._known:
                 self._known[position] = self._of_column(position)
-        return {position: years for position in positions if (years := self._known[position])}
+        found = {position: tenor for position in positions if (tenor := self._known[position])}
+        self._refuse_months({tenor.years for tenor in found.values() if tenor.evidence == Evidence.NUMBER}, None)
+        return {position: tenor.years for position, tenor in found.items()}
 
-    def _of_column(self, position: int) -> float | None:
+    def _of_column(self, position: int) -> Tenor | None:
         grid = self._grid
         if mapped := grid.mapped(position):
-            return None if mapped in _ROLES else self._mapped_years(mapped)
+            return None if mapped in _ROLES else Tenor(self._mapped_years(mapped), Evidence.LABEL)
         names = [text for row in self._rows if (text := text_at(row, position))]
-        if any(map(names_no_yield, names[:1] + names[-1:])):
+        if any(map(names_no_yield, names[:1] + names[-1:] + grid.groups(position))):
             return None
         found = [tenor for name in names if (tenor := find_tenor(name))]
         found = found or [tenor for name in names if (tenor := find_tenor(self._legend.get(name, "")))]
@@ -59,7 +61,16 @@ class TenorFinder:
             labels = [tenor_label(years) for years in strongest]
             remedy = grid.options.mapping_remedy(grid.name(position), labels[-1])
             raise self._refusal(f"the header names both {' and '.join(labels)}. Choose with {remedy}.", position)
-        return strongest[0] if strongest else None
+        return max(found, key=lambda tenor: tenor.evidence, default=None)
+
+    def _numbers_over_units(self) -> dict[int, float]:
+        """The tenors in a header of two rows, with `10` over `Year`."""
+        found = {}
+        for position in range(self._grid.width):
+            unit, number = [*self._grid.names(position), "", ""][:2]
+            if _PLAIN.fullmatch(number) and unit.isalpha() and (size := years_per_unit(unit)):
+                found[position] = snapped(float(number.replace(",", ".")) * size)
+        return found
 
     def _numbered_columns(self) -> dict[int, float]:
         """The tenors in a header row of plain numbers: years, unless the row's label gives another unit."""
@@ -116,7 +127,9 @@ class TenorFinder:
 
     def of_labels(self, labels: Sequence[str], position: int) -> dict[str, float]:
         distinct = [label for label in dict.fromkeys(labels) if not self.is_ignored(label)]
-        named = {label: tenor.years for label in distinct if (tenor := self._of_label(label))}
+        found = {label: tenor for label in distinct if (tenor := self._of_label(label))}
+        self._refuse_months({tenor.years for tenor in found.values() if tenor.evidence == Evidence.NUMBER}, position)
+        named = {label: tenor.years for label, tenor in found.items()}
         plain = [label for label in distinct if label not in named and _PLAIN.fullmatch(label)]
         return named | self._plain_years(plain, years_per_unit(" ".join(self._grid.names(position)[:1])), position)
 
@@ -131,11 +144,20 @@ class TenorFinder:
 
     def _plain_years(self, texts: Sequence[str], unit: float | None, position: int | None) -> dict[str, float]:
         years = {text: snapped(float(text.replace(",", ".")) * (unit or 1)) for text in texts}
-        longest = max(years.values(), default=0)
-        if longest > LONGEST_TENOR or (not unit and longest > 100 and len(years) < 100):
-            cause = f"a tenor of {longest:g} years is too long. If these are months or days, write them like 120m."
-            raise self._refusal(cause, position)
+        if not unit or max(years.values(), default=0) > LONGEST_TENOR:
+            self._refuse_months(set(years.values()), position)
         return {text: tenor for text, tenor in years.items() if tenor}
+
+    def _refuse_months(self, years: set[float], position: int | None) -> None:
+        """Numbers with no unit are years, unless they are too large for that, or run like 3, 6, 12, 24."""
+        longest = max(years, default=0)
+        if longest > LONGEST_TENOR or (longest > 100 and len(years) < 100):
+            cause = f"a tenor of {longest:g} years is too long."
+        elif len(years & {6, 12, 24, 36, 60, 84}) > 1 and not years & {5, 10}:
+            cause = f"the tenors up to {longest:g} look more like months than years."
+        else:
+            return
+        raise self._refusal(f"{cause} Write or map each with its unit, like 120m or 10y.", position)
 
     def _mapped_years(self, target: str) -> float:
         if tenor := find_tenor(target):

@@ -130,4 +130,6 @@ def _disagreement(quotes: Quotes, index: int, earlier: Quotes, earlier_index: in
     )
     if earlier is quotes and name != other_name:
         cause += f' To keep one series, map the other to "ignore": --column "{name}=ignore".'
+    elif earlier is quotes:
+        cause += ' If a column tells two curves apart, leave one out with --column "VALUE=ignore".'
     return Problem(cause, quotes.file, int(quotes.lines[index]), name)

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from monitor.errors import InputError
 from monitor.inputs.cells import Batch, Cell, Source, is_empty, quoted, text_of
 from monitor.inputs.collectors import Collector, DateCollector, NumberCollector, collector_for
-from monitor.inputs.columns import UNNAMED, Column, Header, HeaderSearch
+from monitor.inputs.columns import UNNAMED, Column, Header, HeaderSearch, MissingColumnsError
 from monitor.inputs.dates import date_order
 from monitor.inputs.numbers import AmbiguousCellError, decimal_mark
 from monitor.inputs.options import DecimalMark, ReadOptions
@@ -58,7 +58,10 @@ def read_table(
         columns = [Column(row_id, "id", unique=True), *columns]
     content = file_content(Path(path))
     search = HeaderSearch(path, columns, options, other_numbers, row_id is not None)
-    source, header = open_table(content, options, search.find)
+    try:
+        source, header = open_table(content, options, search.find)
+    except MissingColumnsError as error:
+        source, header, check = error.source, error.header, None
     rows = _Reading(content, source, header, columns, options).rows()
     if not len(rows) and not allow_empty and not rows.problems.count:
         rows.reject_file("there are no rows under the header.", header.line)

@@ -11,8 +11,8 @@ from monitor.inputs.units import without_units
 LONGEST_TENOR = 150
 
 _UNITS = {
-    1.0: r"years?|yrs?|y|jahren?|jahr|j[aä]e?hrig\w*|j|ans?|a[nñ]os?|ann[io]|jaar|år|年",
-    1 / 12: r"months?|mths?|mos?|m|monat\w*|mois|meses|mes[ie]?|[ヶか]月",
+    1.0: r"years?|yrs?|y|jahren?|jahr|j[aä]e?hrig\w*|j|ans?|a[nñ]os?|ann[io]|jaar|år|lata?|rok|年|년",
+    1 / 12: r"months?|mths?|mos?|m|monat\w*|mois|meses|mes[ie]?|[ヶか个]月|개월",
     1 / 52: r"weeks?|wks?|w|wochen?|semaines?",
     1 / 365: r"days?|(?<![a-z]\d)(?<![a-z]\d\d)d|tagen?|jours?",
 }
@@ -23,7 +23,7 @@ _WORDS |= {"fifteen": 15, "eighteen": 18, "twenty": 20, "thirty": 30, "forty": 4
 _WORD = "|".join(_WORDS)
 _SPELT = re.compile(rf"\b(?:(twenty|thirty|forty)[- ])?({_WORD})(?=[- ](?:year|month|week|day))")
 _TERM = re.compile(
-    rf"(?<!\d)(?<!\d[.,])(?P<count>\d{{1,5}}(?:[.,]\d+)?)[-_ ]?(?P<unit>{_UNIT})"
+    rf"(?<!\d)(?<!\d[.,])(?P<count>\d{{1,5}}(?:[.,]\d+)?)[-_ .]?(?P<unit>{_UNIT})"
     r"(?:[-_ ]?(?P<months>\d\d?)[-_ ]?(?:months?|m))?(?![^\W\d_])"
 )
 _RANGE = re.compile(
@@ -32,19 +32,24 @@ _RANGE = re.compile(
 _FLOATING_LEG = re.compile(r"(?:vs\.?|versus|against) \d+[- ]?m\w*|\d+[- ]?m\w* (?:\w+ )?(?:libor|euribor|bbsw|cdor)")
 _NO_YIELD = re.compile(
     r"(?<![a-z])(?:spreads?|break-?even|inflation|indexed|real|tips|forwards?|fwd|volume|change|chg|flags?|status"
-    r"|vol|volatility|discount factor|df|dv01|t\d+yie|t\d+yff|t5yifr|if_\d+[ym]\w*)(?![a-z])"
+    r"|vol|volatility|discount factor|df|dv01|t\d+y(?:ie|ff|\d+[my])m?|t5yifr|if_\d+[ym]\w*|[ab]aa\d+ym?)(?![a-z])"
+    r"|\d_(?:ch1|pch|pc1|pca|cch|cca|log|nbd\d+)$"
 )
 _TERM_WORDS = re.compile(r"\b(?:rates?|yields?|swaps?|par|zero|spot|tenor|krd)\b|[()\[\]:_]")
 _MONTH_LETTERS = "abcdefghijk"
-_SWAP_TICKER = (
-    r"ussw(?:ap)?|ussa|usosfr|usso|eusa|eusw[ev]?|eeswe|bpsws?|bpso|jysw|jyso|cdsw|cdso|adsw(?:ap)?|sfsw|sfsnt"
+_SWAP_TICKER = r"(?:us|eu|ee|bp|jy|cd|ad|nd|sf|sk|nk|dk|hd|sd|sa|kw|pz|ck)s(?:wap|w[evs]?|[ao])|usosfr|usisda|sfsnt"
+_BOND_TICKER = r"gt|gdbr|gukg|gjgb|gfrn|gacgb|gbtpgr|gswiss"
+_UNIT_FIRST = re.compile(r"(?<![a-z0-9])(y|yr|year|m|month)[-_ ]?(\d{1,3})(?![a-z0-9.]| [a-z])")
+_NAME_AND_NUMBER = re.compile(
+    r"(?:[a-z]{2,3}[-_ ]?)?(?:swap|swp|irs|ois|cmt|cms|ust|tsy|treasury|gilt|bund|jgb|tec|yield|yld|par|zero|spot)"
+    r"(?:[-_ ]?(?:rate|yield))?[-_ ]?(\d{1,3})"
 )
 _SERIES: dict[str, Callable[[re.Match[str]], float]] = {
     rf"(?:{_SWAP_TICKER})([1-3])z": lambda match: int(match[1]) / 52,
     rf"(?:{_SWAP_TICKER})(\d?)([a-k])": lambda match: int(match[1] or 0) + (_MONTH_LETTERS.index(match[2]) + 1) / 12,
-    rf"(?:{_SWAP_TICKER}|[dwm]?gs|[dwm]swp|gt|gdbr|gukg|gjgb|gfrn|gacgb|sven[p]?y|threefy)(\d\d?)": lambda match: int(
-        match[1]
-    ),
+    rf"(?:{_SWAP_TICKER}|{_BOND_TICKER}|[dwm]?gs|[dwm]swp|svenp?y|threefy)(\d\d?)": lambda match: int(match[1]),
+    r"fzcy(\d{2,4})d": lambda match: int(match[1]) / 100,
+    r"[a-z]{2}gvb(\d\d?)yc?": lambda match: int(match[1]),
     r"(?:dgs|gs|usgg|gcan|h15t)(\d\d?)(?:mo?)": lambda match: int(match[1]) / 12,
     r"(?:usgg|gcan|h15t)(\d\d?)yr?|[a-z]{2}(\d\d?)yt": lambda match: int(match[1] or match[2]),
     r"[a-z]{2}(\d\d?)mt|dtb([36])|tb([36])ms": lambda match: int(match[1] or match[2] or match[3]) / 12,
@@ -59,6 +64,8 @@ _SERIES: dict[str, Callable[[re.Match[str]], float]] = {
 class Evidence(IntEnum):
     """How a tenor was found, from the weakest to the strongest."""
 
+    NUMBER = 0
+    """A number with no unit after a word such as `swap`, which is taken as years."""
     DESCRIPTION = 1
     SERIES_ID = 2
     LABEL = 3
@@ -80,14 +87,16 @@ def find_tenor(text: str) -> Tenor | None:
     text = re.sub(r"^bc_(\d)_(\d)", r"bc_\1.\2", text)
     if label := _TERM.fullmatch(_TERM_WORDS.sub(" ", without_units(text)).strip()):
         return _checked(_years(label), Evidence.LABEL)
-    if reversed_label := re.fullmatch(r"(y|yr|year|m|month)[-_ ]?(\d{1,3})", text):
-        return _checked(int(reversed_label[2]) / (12 if text[0] == "m" else 1), Evidence.DESCRIPTION)
     if len(ids := _series_tenors(text)) == 1:
         return _checked(ids.pop(), Evidence.SERIES_ID)
     for words in (text, _FLOATING_LEG.sub("", text)):
         if len(found := {_years(term) for term in _TERM.finditer(words)}) == 1:
             return _checked(found.pop(), Evidence.DESCRIPTION)
-    return None
+    if not _TERM.search(text) and len(reversed_terms := _UNIT_FIRST.findall(text)) == 1:
+        unit, count = reversed_terms[0]
+        return _checked(int(count) / (12 if unit[0] == "m" else 1), Evidence.DESCRIPTION)
+    numbered = _NAME_AND_NUMBER.fullmatch(without_units(text).strip(" ()[]"))
+    return Tenor(int(numbered[1]), Evidence.NUMBER) if numbered and int(numbered[1]) else None
 
 
 def names_no_yield(text: str) -> bool:
@@ -103,7 +112,7 @@ def is_quoted_in_percent(text: str) -> bool:
 
 def years_per_unit(text: str) -> float | None:
     """For a header such as `Tenor (months)`, or a cell that holds only the unit."""
-    words = re.findall(r"[^\W\d_]+", text.lower())
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?<=tenor)|(?<=term))", " ", text).lower())
     found = {size for word in words for size, names in _UNITS.items() if re.fullmatch(names, word)}
     return found.pop() if len(found) == 1 else None
 

@@ -1,9 +1,10 @@
-"""XML in which each record is an element with one child per column, as in the US Treasury's feed."""
+"""XML in which each record is an element with a child or an attribute for each column, as in Treasury's feeds."""
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from io import StringIO
+from itertools import islice
 from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl, Locator
 
@@ -12,7 +13,12 @@ from defusedxml.sax import make_parser
 
 from monitor.inputs import limits
 from monitor.inputs.cells import Batch, Row, batch_of
+from monitor.inputs.dates import is_date
+from monitor.inputs.numbers import is_number
+from monitor.inputs.tenor_names import find_tenor
 from monitor.inputs.text import Content
+
+_MOST_INHERITED = 30
 
 
 class XmlRecords:
@@ -39,16 +45,27 @@ class XmlRecords:
         yield batch_of([row for row in self.rows() if row.line > after], width)
 
 
-@dataclass
+@dataclass(slots=True)
 class _Element:
     name: str
     line: int
-    fields: dict[str, str] = field(default_factory=dict)
+    parent: "_Element | None"
+    fields: dict[str, str]
+    has_children: bool = False
     has_grandchildren: bool = False
+
+    def inherit(self) -> None:
+        """A record's date, or its tenor, may stand in an element around it."""
+        is_dated, outer = any(map(is_date, self.fields.values())), self.parent
+        while outer:
+            fields = list(islice(outer.fields.items(), _MOST_INHERITED))
+            dates = {} if is_dated else {name: text for name, text in fields if not is_number(text) and is_date(text)}
+            self.fields = dates | {name: text for name, text in fields if find_tenor(text)} | self.fields
+            is_dated, outer = is_dated or bool(dates), outer.parent
 
 
 class _Collector(ContentHandler):
-    """Keeps the elements whose children all hold plain text."""
+    """Keeps the elements that have fields, and whose children all hold plain text."""
 
     def __init__(self, content: Content, locator: Locator) -> None:
         super().__init__()
@@ -59,25 +76,31 @@ class _Collector(ContentHandler):
         self._elements = 0
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        self._open.append(_Element(name.rpartition(":")[2], self._place.getLineNumber() or 1))
+        fields = {key: text for key, text in attrs.items() if ":" not in key and key != "xmlns"}
+        parent = self._open[-1] if self._open else None
+        self._open.append(_Element(name.rpartition(":")[2], self._place.getLineNumber() or 1, parent, fields))
         self._text = StringIO()
-        self._elements += 1
+        self._elements += 1 + len(fields)
         if len(self._open) > limits.XML_DEPTH:
             raise limits.exceeded(self._content.name, limits.XML_DEPTH, "levels of XML", self._open[-1].line)
         if self._elements > limits.XML_ELEMENTS:
-            raise limits.exceeded(self._content.name, limits.XML_ELEMENTS, "XML elements")
+            raise limits.exceeded(self._content.name, limits.XML_ELEMENTS, "XML elements and attributes")
 
     def characters(self, content: str) -> None:
         self._text.write(content)
 
     def endElement(self, name: str) -> None:
         element = self._open.pop()
-        if len(element.fields) > 1 and not element.has_grandchildren:
+        text = "" if element.has_children else self._text.getvalue().strip()
+        if element.fields and text:
+            element.fields.setdefault("value", text)
+        if element.fields and not element.has_grandchildren:
             self.records.append(element)
-        if self._open and (element.fields or element.has_grandchildren):
-            self._open[-1].has_grandchildren = True
-        elif self._open:
-            self._open[-1].fields[element.name] = self._text.getvalue().strip()
+        if parent := element.parent:
+            parent.has_children = True
+            parent.has_grandchildren |= element.has_children
+            if not element.has_children:
+                parent.fields[element.name] = text
 
 
 def _records(content: Content, encoding: str) -> list[_Element]:
@@ -94,5 +117,9 @@ def _records(content: Content, encoding: str) -> list[_Element]:
         raise content.refusal("this XML declares entities or refers to other files, and is not read.") from None
     except SAXParseException as error:
         raise content.refusal(f"the XML is broken: {error.getMessage()}.", error.getLineNumber()) from None
-    commonest = [name for name, _ in Counter(record.name for record in collector.records).most_common(1)]
-    return [record for record in collector.records if record.name in commonest]
+    with_numbers = (record.name for record in collector.records if any(map(is_number, record.fields.values())))
+    commonest = [name for name, _ in Counter(with_numbers).most_common(1)]
+    records = [record for record in collector.records if record.name in commonest]
+    for record in records:
+        record.inherit()
+    return records
