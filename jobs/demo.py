@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jobs.daily import run_days
+from jobs.dashboard import refresh_dashboard
 from jobs.examples.curves import import_example_curves, simulated_curves
 from jobs.examples.workspace import ILLUSTRATIVE, SIMULATED, example_block, workspace_files, write_workspace
 from jobs.models.contract import Progress
@@ -74,6 +75,6 @@ def run_demo(workspace: Workspace, demo: Demo, progress: Progress) -> tuple[RunR
             result = run_days(workspace, day, progress=progress)
             notify(workspace)
         progress("Writing the report", 0, 1)
-        files = write_report(workspace, demo.month)
+        files = [*write_report(workspace, demo.month), refresh_dashboard(workspace)[0]]
         progress("Writing the report", 1, 1)
     return result, files

@@ -2,10 +2,10 @@
 
 from contextlib import nullcontext
 
+from jobs.attended import publish
 from jobs.cli import output
 from jobs.daily import restate
 from jobs.models.contract import Progress
-from jobs.notify import notify
 from jobs.workspace import Workspace
 
 
@@ -13,7 +13,7 @@ def follow_up(workspace: Workspace, progress: Progress | None = None) -> list[st
     """Restate the stored days that the change touches, and send any alerts. Returns sentences for the user."""
     with workspace.lock(), nullcontext(progress) if progress else output.progress_bars() as shown:
         result = restate(workspace, shown)
-        notify(workspace)
+        publish(workspace, result)
     dates = sorted({day.date for day in (*result.days, *result.restated)})
     span = f"{dates[0]}" + f" to {dates[-1]}" * (len(dates) > 1) if dates else ""
     return [f"Recomputed the figures of {span}."] * bool(dates) + [failure.message for failure in result.failures]

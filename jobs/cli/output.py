@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from jobs.logs import log, logs_as_json
 from monitor.reports.table import Table
 
 
@@ -40,7 +41,10 @@ def emit(document: Mapping[str, Any], *parts: Table | str) -> None:
 
 def fail(message: str) -> None:
     """Print why the command failed. Under --json, standard output still holds one document."""
-    print(_printable(message), file=sys.stderr)
+    if logs_as_json():
+        log.error("%s", message)
+    else:
+        print(_printable(message), file=sys.stderr)
     if _state.as_json and not _state.emitted:
         emit({"error": message})
 
@@ -67,14 +71,12 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _progress_lines() -> Callable[[str, int, int], None]:
-    import logging
-
     started: set[str] = set()
 
     def show(step: str, done: int, total: int) -> None:
         if step not in started:
             started.add(step)
-            logging.getLogger("almwatch").info("%s", step)
+            log.info("%s", step)
 
     return show
 

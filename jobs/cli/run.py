@@ -5,10 +5,9 @@ from typing import Annotated
 
 import typer
 
+from jobs.attended import run_dates
 from jobs.cli import output
 from jobs.cli.options import date_option
-from jobs.daily import run_days
-from jobs.notify import notify
 from jobs.openings import unapplied_changes
 from jobs.run_result import RunResult
 from jobs.workspace import Workspace, open_workspace
@@ -34,7 +33,8 @@ def run(
         raise InputError("Give --date or --through, not both.")
     with open_workspace(context.obj) as workspace:
         if last := date or through:
-            result = _run_dates(workspace, date or dt.date.min, last)
+            with output.progress_bars() as progress:
+                result = run_dates(workspace, date or dt.date.min, last, progress)
         else:
             from jobs.unattended import wake
 
@@ -44,16 +44,6 @@ def run(
     for failure in result.failures:
         output.fail(failure.message)
     raise typer.Exit(result.exit_code)
-
-
-def _run_dates(workspace: Workspace, first: dt.date, through: dt.date) -> RunResult:
-    start = workspace.calendar.on_or_before(min(block.start for block in workspace.blocks()))
-    if through < start:
-        raise InputError(f"{through} is before the first opening, {start}; see `start` in the settings.")
-    with workspace.lock(), output.progress_bars() as progress:
-        result = run_days(workspace, through, first=first, progress=progress)
-        notify(workspace)
-    return result
 
 
 def _show(workspace: Workspace, result: RunResult, date: dt.date | None, warnings: list[str]) -> None:

@@ -20,6 +20,7 @@ from monitor.calendar import Calendar
 from monitor.inputs.options import CurveReadOptions, ReadOptions
 from monitor.limits import Limits
 from monitor.screening import ScreeningSettings
+from valuation.capital.factors import CapitalFactors
 from valuation.curves.spec import CurveSpec
 from valuation.hedging.trading import TradingSettings
 from valuation.types import Assumptions
@@ -43,6 +44,7 @@ class BlockSettings(Assumptions):
     liabilities: AnyLiabilities
     limits: Limits = Field(default_factory=Limits)
     trading: TradingSettings = Field(default_factory=TradingSettings)
+    capital_factors: CapitalFactors = Field(default_factory=CapitalFactors)
     recipients: tuple[Recipient, ...] = ()
 
     @field_validator("name")

@@ -7,6 +7,15 @@ from monitor.day import Day
 from monitor.limits import MEASURES
 from monitor.reports.table import NUMBER, WHOLE, Cell, Column, Style, Table
 
+_MONEY = {
+    "PVFB": "pvfb",
+    "DV01": "dv01",
+    "Asset change": "asset_change",
+    "Liability change": "liability_change",
+    "Breakage": "breakage",
+    "Month to date": "breakage_mtd",
+}
+
 
 def flags(day: Day) -> list[str]:
     crossed = {reading.level for reading in day.readings}
@@ -23,20 +32,24 @@ def flags(day: Day) -> list[str]:
 def daily_table(days: Sequence[Day], currency: str) -> Table:
     """One row for each day and block, and a total for each date that has several blocks."""
     several = len({day.block for day in days})
+    figures = _MONEY | ({"Other drivers": "driver_change"} if any(day.drivers for day in days) else {})
+
+    def money(days: Sequence[Day]) -> list[float]:
+        return [sum(_figure(day, field) for day in days) for field in figures.values()]
+
     rows: list[list[Cell]] = []
     for date, group in groupby(days, key=lambda day: day.date):
         blocks = list(group)
         for day in blocks:
-            rows.append([date, day.block, *_money([day]), day.duration, day.hedge_drift, ", ".join(flags(day))])
+            rows.append([date, day.block, *money([day]), day.duration, day.hedge_drift, ", ".join(flags(day))])
         if len(blocks) > 1:
             duration = sum(day.duration * day.pvfb for day in blocks) / sum(day.pvfb for day in blocks)
             partial = "" if len(blocks) == several else f"{len(blocks)} of {several} blocks"
-            rows.append([date, "Total", *_money(blocks), duration, None, partial])
-    money = ["PVFB", "DV01", "Asset change", "Liability change", "Breakage", "Month to date"]
+            rows.append([date, "Total", *money(blocks), duration, None, partial])
     columns = [
         Column("Date"),
         Column("Block"),
-        *(Column(heading, WHOLE) for heading in money),
+        *(Column(heading, WHOLE) for heading in figures),
         Column("Duration", NUMBER),
         Column("Drift", Style(1, 100, "%")),
         Column("Flags"),
@@ -84,9 +97,5 @@ def caveats(days: Sequence[Day]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _money(days: Sequence[Day]) -> list[float]:
-    rows = [
-        (day.pvfb, sum(day.dv01.values()), day.asset_change, day.liability_change, day.breakage, day.breakage_mtd)
-        for day in days
-    ]
-    return [sum(column) for column in zip(*rows, strict=True)]
+def _figure(day: Day, field: str) -> float:
+    return sum(day.dv01.values()) if field == "dv01" else float(getattr(day, field))
