@@ -11,15 +11,20 @@ from monitor.files import write_atomically
 from monitor.reports.monthly.as_excel import as_excel
 from monitor.reports.monthly.as_html import as_html
 from monitor.reports.monthly.as_pdf import as_pdf
+from monitor.reports.monthly.facts import Facts
 from monitor.reports.monthly.outline import compose
-
-_FORMATS = {"html": as_html, "pdf": as_pdf, "xlsx": as_excel}
 
 
 def write_report(workspace: Workspace, month: str) -> list[Path]:
     """Write reports/YYYY-MM.html, .pdf and .xlsx, all or none, and return their absolute paths."""
-    report = compose(read_facts(workspace, month))
-    contents = {f"{month}.{ending}": draw(report) for ending, draw in _FORMATS.items()}
+    return write_facts(workspace, read_facts(workspace, month))
+
+
+def write_facts(workspace: Workspace, facts: Facts) -> list[Path]:
+    """The workbook is in the currency itself, so that its cells equal the database's figures."""
+    to_read = compose(facts)
+    forms = {"html": as_html(to_read), "pdf": as_pdf(to_read), "xlsx": as_excel(compose(facts, scaled=False))}
+    contents = {f"{facts.month}.{ending}": content for ending, content in forms.items()}
     return _replace_together((workspace.root / "reports").resolve(), contents)
 
 

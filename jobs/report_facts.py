@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 
 from jobs.day_basis import DayBasis
+from jobs.months import settled_date
 from jobs.workspace import Workspace
 from monitor.calendar import month_end, month_of, month_start
 from monitor.errors import InputError
@@ -48,7 +49,7 @@ def read_facts(workspace: Workspace, month: str) -> Facts:
             notice=settings.notice,
             blocks=blocks,
             absent=[name for name, rows in by_block.items() if not rows],
-            year=_month_ends(connection, start.replace(month=1), end),
+            year=_month_ends(connection, workspace, start.replace(month=1), end),
             versions=versions,
             missed=missed,
             steps=read_steps(connection, end=end),
@@ -68,6 +69,7 @@ def _block_month(
     accounted_for = {*missed_dates, *(day.date for day in days)}
     business_days = workspace.calendar.between(opening.date, last.date)
     positions = [position for position, _ in DayBasis.parse(rows[-1].basis).assets if position is not None]
+    outdated_curve = any(workspace.curves.ids.get(row.day.date, row.curve_id) != row.curve_id for row in rows)
     return BlockMonth(
         name=name,
         opening=opening,
@@ -79,13 +81,20 @@ def _block_month(
         not_run=[day for day in business_days if day not in accounted_for and month_of(day) == month_of(last.date)],
         assets=[read_position_source(connection, position) for position in positions],
         in_settings=any(block.name == name for block in workspace.blocks()),
-        restating=outdated_closing or any(day.proxy_id not in in_force for day in days),
+        restating=outdated_closing or outdated_curve or any(day.proxy_id not in in_force for day in days),
     )
 
 
-def _month_ends(connection: sa.Connection, start: dt.date, end: dt.date) -> list[MonthEnd]:
+def _month_ends(connection: sa.Connection, workspace: Workspace, start: dt.date, end: dt.date) -> list[MonthEnd]:
     last_days = {(day.block, day.date.month): day for day in read_days(connection, start, end)}
-    return [MonthEnd(day, read_month_to_date(connection, day.block, day.date)) for day in last_days.values()]
+    return [
+        MonthEnd(
+            day,
+            read_month_to_date(connection, day.block, day.date),
+            finished=day.date >= settled_date(workspace, month_end(day.date)),
+        )
+        for day in last_days.values()
+    ]
 
 
 def _why_empty(connection: sa.Connection, workspace: Workspace, month: str, missed: Sequence[MissedDay]) -> str:

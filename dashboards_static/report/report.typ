@@ -27,6 +27,8 @@
 )
 // A hash, a path or a long name may break anywhere.
 #show regex("[^\s\u{200b}]{25,}"): word => word.text.clusters().join(sym.zws)
+// A figure stays on one line with its unit.
+#show regex("\\b[A-Z]{3} [\\d,.]*\\d( [mb]illion)?|\\d[\\d,.]* (bp|years)\\b"): box
 #show heading.where(level: 1): one => block(
   width: 100%, below: 10pt, inset: (bottom: 6pt), stroke: (bottom: 1.2pt + ink), text(14pt, one.body),
 )
@@ -80,7 +82,7 @@
     set text(1em * scale)
     table(
       columns: widths,
-      inset: (x, y) => (left: left-inset(item, x), right: 0.5em, y: 0.4em),
+      inset: (x, y) => (left: left-inset(item, x), right: 0.5em, y: 0.36em),
       align: (x, y) => (if item.columns.at(x).number { right } else { left }) + (if y == 0 { bottom } else { top }),
       stroke: (x, y) => (bottom: if y == 0 or (item.has_total and y == last - 1) { 0.6pt + ink } else { 0.4pt + rule }),
       table.header(..item.columns.map(column => text(muted, weight: "bold", column.heading))),
@@ -96,10 +98,10 @@
   block(above: 0.9 * headline-size, below: 0.55 * headline-size, sticky: true, text(headline-size, weight: "bold", item.text))
   text(muted, item.detail)
 } else if item.kind == "findings" {
-  grid(
+  block(sticky: item.rows.len() == 1, grid(
     columns: (8.5em, 1fr), inset: (y: 5pt), stroke: (y: 0.4pt + rule),
     ..item.rows.map(((topic, status, words)) => (strong(topic), { if status != none { shown(status) + h(0.7em) }; words })).flatten(),
-  )
+  ))
 } else if item.kind == "charts" {
   block(above: 13pt, grid(
     columns: (1fr, 1fr), column-gutter: 14pt, row-gutter: 10pt,

@@ -6,19 +6,34 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.options import month_argument
-from jobs.workspace import open_workspace
+from jobs.logs import log
+from jobs.workspace import Workspace, open_workspace
 
 
 def report(context: typer.Context, month: Annotated[str, month_argument("The month to report on.")]) -> None:
-    """Write a month's breakage report to reports/, as HTML, PDF and Excel.
+    """Write a month's breakage report to reports/, as HTML, PDF and Excel, and print its summary.
 
     It reads the stored results and values nothing. A month that is not over is reported as far as it has been run.
     """
-    from jobs.report import write_report
+    from jobs.report import write_facts
+    from jobs.report_facts import read_facts
+    from monitor.reports.monthly.outline import in_brief
 
-    with open_workspace(context.obj) as workspace:
-        files = write_report(workspace, month)
-    output.emit({"month": month, "files": files}, *map(str, files))
+    with open_workspace(context.obj) as workspace, workspace.lock():
+        facts = read_facts(workspace, month)
+        files = write_facts(workspace, facts)
+        _link_from_dashboard(workspace)
+    summary = in_brief(facts)
+    output.emit({"month": month, "summary": summary, "files": files}, "\n".join(summary) + "\n", *map(str, files))
+
+
+def _link_from_dashboard(workspace: Workspace) -> None:
+    from jobs.dashboard import refresh_dashboard
+
+    try:
+        refresh_dashboard(workspace)
+    except OSError as error:
+        log.warning("The report is written, but the dashboard could not be refreshed: %s", error)
 
 
 COMMANDS = {"report": report}

@@ -16,7 +16,7 @@ from monitor.reports.status import Status
 from monitor.reports.table import Cell, Column, Figure, Style, Table
 
 _LONGEST_SHEET_NAME = 31
-_COLUMN_WIDTHS = (12, 48)
+_COLUMN_WIDTHS = (13, 54)
 _LEAST_SHEET_WIDTH = 100
 _LINE_POINTS = 15
 _TONES = {"good": GREEN, "warning": ORANGE, "breach": RED, "neutral": MUTED}
@@ -34,7 +34,7 @@ def as_excel(report: Report) -> bytes:
             for section in chapter.sections:
                 name = _sheet_name(number, chapter, section)
                 _Sheet(book.add_worksheet(name), style).write_section(report, chapter, section)
-                summary.link(name, f"{number}. {chapter.title}: {section.title}")
+                summary.link(name, f"{number}. {chapter.title} · {section.title}")
     return buffer.getvalue()
 
 
@@ -73,7 +73,8 @@ class _Sheet:
 
     def write_section(self, report: Report, chapter: Chapter, section: Section) -> None:
         self._lay_out(section.items)
-        self.paragraph(": ".join(dict.fromkeys([chapter.title, section.title])), bold=True, font_size=14)
+        title = report.title if chapter is report.summary else f"{chapter.title} · {section.title}"
+        self.paragraph(title, bold=True, font_size=14)
         self.paragraph(f"{report.organisation}. {report.title}. {report.period}.", font_color=MUTED)
         for caveat in filter(None, [report.notice, *chapter.caveats]):
             self.paragraph(caveat, bg_color="#fdf3e3")
@@ -98,7 +99,6 @@ class _Sheet:
         for place, width in enumerate(self._widths):
             self._sheet.set_column(place, place, width)
         self._sheet.hide_gridlines(2)
-        self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
 
     def _end_row(self, lines: float) -> None:
@@ -114,7 +114,7 @@ class _Sheet:
             case Findings():
                 for finding in item.rows:
                     self._sheet.write_string(self._row, 0, finding.topic, self._style(bold=True))
-                    self.paragraph(f"{finding.status}. {finding.text}" if finding.status else finding.text, 1)
+                    self.paragraph(finding.in_words, 1)
             case Table():
                 self._table(item)
             case str():

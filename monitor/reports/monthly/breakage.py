@@ -6,7 +6,7 @@ from itertools import groupby
 from monitor.calendar import month_of
 from monitor.reports.monthly.content import Finding, Headline, Item, Section
 from monitor.reports.monthly.facts import MonthEnd, Scope, causes
-from monitor.reports.monthly.wording import Money, basis_points, quoted, result, sentence, span
+from monitor.reports.monthly.wording import Money, basis_points, count, listed, quoted, result, sentence, span
 from monitor.reports.table import BASIS_POINTS, PERCENT, Cell, Column, Table
 
 _IN_PROSE = {"Opening mismatch": "the opening mismatch", "Convexity": "convexity", "Higher orders": "higher orders"}
@@ -45,15 +45,18 @@ def cause_finding(scope: Scope, money: Money) -> Finding:
         told.append(f"The main cause was {_IN_PROSE[main]}, {money.outcome(parts.pop(main))}: {_MEANINGS[main]}.")
     others = [f"{_IN_PROSE[name]} gave {money.outcome(part)}" for name, part in parts.items() if round(part)]
     told += [f"{sentence(', and '.join(others))}."] if others else []
+    date, largest = scope.largest_day
+    if len(scope.days) > 1 and round(largest):
+        told.append(f"The largest day was {date}, {money.outcome(largest)}.")
     return Finding("Cause", None, " ".join(told))
 
 
 def _rate_move(scope: Scope) -> str:
     tenor = scope.headline_tenor
-    quoted = [block for block in scope.blocks if tenor in block.last.rates]
-    opening = min((block.opening for block in quoted), key=lambda opening: opening.date)
+    blocks = [block for block in scope.blocks if tenor in block.last.rates]
+    opening = min((block.opening for block in blocks), key=lambda opening: opening.date)
     start = opening.market.rates[opening.spec.key_tenors.index(tenor)]
-    end = max((block.last for block in quoted), key=lambda day: day.date).rates[tenor]
+    end = max((block.last for block in blocks), key=lambda day: day.date).rates[tenor]
     move = round((end - start) * 1e4)
     verb = f"{'rose' if move > 0 else 'fell'} {abs(move)} bp, to" if move else "ended where it began, at"
     return f"The {tenor} rate {verb} {PERCENT.show(end)}."
@@ -68,6 +71,11 @@ def year_finding(scope: Scope, year: Sequence[MonthEnd], money: Money) -> Findin
         text = f"{sentence(money.outcome(amount))}, {period}."  # sizes differ by month, so the two sums can disagree
     if earlier := sorted({end.day.block for end in year} - {block.name for block in scope.blocks}):
         text += f" That includes the earlier months of {quoted(earlier)}."
+    if short := sorted({month_of(end.day.date) for end in year if not end.finished} - {max(rows)}):
+        text += f" The figures of {listed(short)} stop before the month's end."
+    first, last = (int(month[-2:]) for month in (min(rows), max(rows)))
+    if absent := last - first + 1 - len(rows):
+        text += f" It leaves out {count(absent, 'month')} with no figures."
     return Finding("Year to date", None, text)
 
 
@@ -107,18 +115,18 @@ def _daily_table(scope: Scope, money: Money) -> Table:
         rate = next((day.rates[tenor] for day in days if tenor in day.rates), None)
         figures = [sum(getattr(day, name) or 0.0 for day in days) for name in changes]
         left_over = [rest - figure for rest, figure in zip(left_over, figures, strict=True)]
-        rows.append([date, rate, position and position.pvfb, *figures, to_date, to_date / scope.size])
+        rows.append([date, *figures, to_date, to_date / scope.size, position and position.pvfb, rate])
     if any(block.not_run or block.restating for block in scope.blocks):
-        rows.append(["Not yet run", None, None, *left_over, None, None])
+        rows.append(["Not yet run", *left_over, None, None, None, None])
     if missed := sorted({date for block in scope.blocks for date in block.missed}):
         notes.append(f"Figures are missing for {span(missed)}; the next valued day's change spans a gap.")
-    if any(row[2] is None for row in rows[: len(scope.days)]):
+    if not all(map(scope.position, scope.days)):
         notes.append("PVFB has no total on a day when a block has no figures.")
 
-    columns = [Column("Date"), Column(f"{tenor} rate", PERCENT), Column("PVFB", money.style())]
-    columns += [Column(heading, money.style()) for heading in (*changes.values(), "Month to date")]
-    columns += [Column("Month to date (bp)", BASIS_POINTS)]
-    rows.append(["Month", None, None, *totals, total.amount, total.amount / scope.size])
+    columns = [Column("Date"), *(Column(heading, money.style()) for heading in (*changes.values(), "Month to date"))]
+    columns += [Column("Month to date (bp)", BASIS_POINTS), Column("PVFB", money.style())]
+    columns += [Column(f"{tenor} rate", PERCENT)]
+    rows.append(["Month", *totals, total.amount, total.amount / scope.size, None, None])
     return Table(f"Daily changes and breakage ({money.unit})", columns, rows, " ".join(notes), has_total=True)
 
 

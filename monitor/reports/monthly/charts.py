@@ -12,7 +12,7 @@ from monitor.reports.monthly.facts import BlockMonth, Scope, causes, duration
 from monitor.reports.monthly.wording import Money
 from monitor.reports.plotting import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, RED, chart, render
 
-_SIZE = (4.1, 2.75)
+_SIZE = (4.1, 2.6)
 _MOST_DATE_TICKS = 5
 _CAUSE_LINES = ((BLUE, "--"), (ORANGE, "-."), (PURPLE, ":"))
 
@@ -30,6 +30,10 @@ class _Separated(Formatter):
 
 
 def _drawn(title: str, description: str, draw: Callable[[Axes], None]) -> Chart:
+    return Chart(title, description, lambda: _svg(draw))
+
+
+def _svg(draw: Callable[[Axes], None]) -> bytes:
     with chart(*_SIZE) as figure:
         axes = figure.add_subplot()
         axes.yaxis.set_major_formatter(_Separated())
@@ -37,7 +41,7 @@ def _drawn(title: str, description: str, draw: Callable[[Axes], None]) -> Chart:
         draw(axes)
         if axes.get_legend_handles_labels()[0]:
             figure.legend(loc="outside lower center", ncols=2, fontsize=8.5, borderpad=0, labelspacing=0.25)
-        return Chart(title, description, render(figure, "svg"))
+        return render(figure, "svg")
 
 
 def _date_axis(axes: Axes, dates: Sequence[dt.date]) -> range:
@@ -67,7 +71,7 @@ def breakage_by_cause(scope: Scope, money: Money) -> Chart:
 
 
 def breakage_by_day(scope: Scope, money: Money) -> Chart:
-    daily = {date: sum(day.breakage for day in days) for date, days in scope.days.items()}
+    daily = scope.daily_breakage
 
     def draw(axes: Axes) -> None:
         places = _date_axis(axes, [scope.opening_date, *daily])
@@ -76,8 +80,7 @@ def breakage_by_day(scope: Scope, money: Money) -> Chart:
         axes.plot(places, to_date, color=INK, linewidth=1.6, label="Month to date")
         axes.axhline(0, color=MUTED, linewidth=0.8)
 
-    largest = max(daily, key=lambda date: abs(daily[date]))
-    told = f"The largest day was {largest}, {money.outcome(daily[largest])}."
+    told = f"Each day's breakage, and the month to date, which ends as {money.outcome(scope.breakage.amount)}."
     return _drawn(f"Breakage by day ({money.unit}; positive is a loss)", told, draw)
 
 
@@ -123,13 +126,14 @@ def daily_drift(block: BlockMonth) -> Chart:
     return _drawn("Hedge drift (% of opening DV01s)", told, draw)
 
 
-def pvfb_against_rate(block: BlockMonth, money: Money) -> Chart:
+def pvfb_against_rate(block: BlockMonth, currency: str) -> Chart:
     opening, closing, tenor = block.opening, block.closing, Scope([block]).headline_tenor
+    money = Money(currency, 1e6 if block.last.size >= 1e7 else 1.0)
     opening_rate = opening.market.rates[opening.spec.key_tenors.index(tenor)]
     rates = [100 * rate for rate in (opening_rate, *(day.rates[tenor] for day in block.days))]
     values = [pvfb / money.multiple for pvfb in (opening.valuation.pvfb, *(day.pvfb for day in block.days))]
-    checks = [] if opening.fallback_id else [(rates[0], values[0])]
-    if closing and closing.full_pvfb is not None:
+    checks = [(rates[0], values[0])] if block.has_proxy and not opening.fallback_id else []
+    if block.has_proxy and closing and closing.full_pvfb is not None:
         checks.append((rates[-1], closing.full_pvfb / money.multiple))
 
     def draw(axes: Axes) -> None:
@@ -151,6 +155,6 @@ def pvfb_against_rate(block: BlockMonth, money: Money) -> Chart:
 
     told = (
         f"The {tenor} rate goes from {rates[0]:.2f}% to {rates[-1]:.2f}%, "
-        f"and PVFB from {values[0]:,.0f} to {values[-1]:,.0f} ({money.unit})."
+        f"and PVFB from {values[0]:,.2f} to {values[-1]:,.2f} ({money.unit})."
     )
     return _drawn(f"PVFB ({money.unit}) against the {tenor} rate", told, draw)

@@ -1,8 +1,9 @@
 """What a report says, apart from how it is drawn."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from monitor.reports.status import Status
 from monitor.reports.table import Table
@@ -13,7 +14,12 @@ class Chart:
     title: str
     description: str
     """What it shows, for someone who cannot see it."""
-    svg: bytes
+    draw: Callable[[], bytes]
+
+    @cached_property
+    def svg(self) -> bytes:
+        """Drawn when first needed, since charts are most of a report's cost."""
+        return self.draw()
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,10 @@ class Finding:
     topic: str
     status: Status | None
     text: str
+
+    @property
+    def in_words(self) -> str:
+        return f"{self.status}. {self.text}" if self.status else self.text
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,11 @@ class BlockMonth:
     def last(self) -> Day:
         return self.days[-1]
 
+    @property
+    def has_proxy(self) -> bool:
+        """True also where the full model stands in for one."""
+        return self.opening.valuation.method in ("proxy", "full model")
+
 
 @dataclass(frozen=True)
 class MonthEnd:
@@ -52,6 +57,8 @@ class MonthEnd:
 
     day: Day
     breakage: Breakage
+    finished: bool
+    """Whether the month was run to its end."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +111,14 @@ class Scope:
         for day in sorted((day for block in self.blocks for day in block.days), key=lambda day: day.date):
             by_date.setdefault(day.date, []).append(day)
         return by_date
+
+    @property
+    def daily_breakage(self) -> dict[dt.date, float]:
+        return {date: sum(day.breakage for day in days) for date, days in self.days.items()}
+
+    @property
+    def largest_day(self) -> tuple[dt.date, float]:
+        return max(self.daily_breakage.items(), key=lambda day: abs(day[1]))
 
     @property
     def opening_date(self) -> dt.date:

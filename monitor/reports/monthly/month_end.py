@@ -6,7 +6,6 @@ from typing import Any
 from monitor.closing import Closing
 from monitor.reports.monthly.content import Item, Section
 from monitor.reports.monthly.facts import Scope
-from monitor.reports.monthly.proxy import has_proxy
 from monitor.reports.monthly.rebalancing import rebalancing_items
 from monitor.reports.monthly.wording import Money, listed, quoted
 from monitor.reports.table import BASIS_POINTS, PERCENT, Cell, Column, Table
@@ -37,25 +36,24 @@ def month_end_section(scope: Scope, money: Money) -> Section:
     return Section("Month end", [*items, _capital(scope, money)])
 
 
-def _amounts_table(title: str, label: str, amounts: dict[str, Any], scope: Scope, money: Money, **rest: Any) -> Table:
-    columns = [Column(label), money.column("Amount"), Column("Amount (bp)", BASIS_POINTS)]
-    rows = [(name, amount, None if amount is None else amount / scope.size) for name, amount in amounts.items()]
-    return Table(title, columns, rows, **rest)
+def _columns(label: str, money: Money) -> list[Column]:
+    return [Column(label), money.column("Amount"), Column("Amount (bp)", BASIS_POINTS)]
+
+
+def _row(name: str, amount: float | None, scope: Scope) -> list[Cell]:
+    return [name, amount, None if amount is None else amount / scope.size]
 
 
 def _bridge(scope: Scope, closings: Sequence[Closing], money: Money) -> Table:
-    def step(name: str, amount: float | None) -> list[Cell]:
-        return [name, amount, None if amount is None else amount / scope.size]
-
     total = scope.breakage
     rows: list[list[Cell]] = [["Opening PVFB", sum(block.opening.valuation.pvfb for block in scope.blocks), None]]
-    rows.append(step("Change in rates", total.liability_change))
-    rows += [step("Change in other drivers", total.driver_change)] if total.driver_change else []
+    rows.append(_row("Change in rates", total.liability_change, scope))
+    rows += [_row("Change in other drivers", total.driver_change, scope)] if total.driver_change else []
     rows.append(["Last daily PVFB", sum(closing.pvfb for closing in closings), None])
     for key, name in _BRIDGE.items():
         known = [amount for closing in closings if (amount := closing.bridge[key]) is not None]
-        if key != "proxy_error" or any(map(has_proxy, scope.blocks)) or round(sum(known)):
-            rows.append(step(name, sum(known) if known else None))
+        if key != "proxy_error" or any(block.has_proxy for block in scope.blocks) or round(sum(known)):
+            rows.append(_row(name, sum(known) if known else None, scope))
     rows.append(["Next month's opening PVFB", sum(closing.next_pvfb for closing in closings), None])
 
     notes = []
@@ -63,8 +61,7 @@ def _bridge(scope: Scope, closings: Sequence[Closing], money: Money) -> Table:
         notes.append("Where a step cannot be measured apart, it is within the passage of time.")
     if any(closing.provisional for closing in closings):
         notes.append("The next opening is provisional: it rests on an earlier month's file.")
-    columns = [Column("Step"), money.column("Amount"), Column("Amount (bp)", BASIS_POINTS)]
-    return Table("Bridge to next month's opening", columns, rows, " ".join(notes), has_total=True)
+    return Table("Bridge to next month's opening", _columns("Step", money), rows, " ".join(notes), has_total=True)
 
 
 def _gains(scope: Scope, closings: Sequence[Closing], money: Money) -> list[Item]:
@@ -78,9 +75,8 @@ def _gains(scope: Scope, closings: Sequence[Closing], money: Money) -> list[Item
         "For a block that held its opening hedge and total-return asset. Here positive is a gain. The index returned "
         f"{PERCENT.show(gains['index_return'])} in the month; the hurdle was {PERCENT.show(gains['hurdle'])} a year."
     )
-    return [
-        _amounts_table("Static control: sources of gain", "Source", amounts, scope, money, note=note, has_total=True)
-    ]
+    rows = [_row(name, amount, scope) for name, amount in amounts.items()]
+    return [Table("Static control: sources of gain", _columns("Source", money), rows, note, has_total=True)]
 
 
 def _capital(scope: Scope, money: Money) -> Table:
@@ -102,7 +98,8 @@ def _capital(scope: Scope, money: Money) -> Table:
     elif all(block.closing for block in scope.blocks):
         notes.append(f"Economic capital is not stored for {'every block' if stored else 'this month'}.")
     notes += ["Blocks are added, with no credit for diversification."] * several
-    return _amounts_table("Capital", "Measure", amounts, scope, money, note=" ".join(notes))
+    rows = [_row(name, amount, scope) for name, amount in amounts.items()]
+    return Table("Capital", _columns("Measure", money), rows, " ".join(notes))
 
 
 def _cautions(capital: dict[str, Any], money: Money) -> list[str]:

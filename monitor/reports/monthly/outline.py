@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from monitor.calendar import month_start
 from monitor.reports.monthly import breakage, charts, limits, proxy, records
-from monitor.reports.monthly.content import Chapter, Charts, Findings, Item, Report, Section
+from monitor.reports.monthly.content import Chapter, Charts, Finding, Findings, Item, Report, Section
 from monitor.reports.monthly.facts import BlockMonth, Facts, MonthEnd, Scope
 from monitor.reports.monthly.month_end import month_end_section
 from monitor.reports.monthly.rebalancing import rebalancing_findings
@@ -28,9 +28,11 @@ _CAVEATS: dict[str, Callable[[BlockMonth], bool]] = {
 }
 
 
-def compose(facts: Facts) -> Report:
+def compose(facts: Facts, *, scaled: bool = True) -> Report:
+    """Tables are in thousands or millions, as suits the smallest block; unless `scaled`, in the currency itself."""
     whole = Scope(facts.blocks)
-    money = Money.for_size(facts.currency, min(block.last.size for block in facts.blocks))
+    smallest = min(block.last.size for block in facts.blocks)
+    money = Money.for_size(facts.currency, smallest) if scaled else Money(facts.currency)
     chapters = [_total_chapter(facts, money)] if len(facts.blocks) > 1 else []
     chapters += [_block_chapter(facts, block, money) for block in facts.blocks]
     kept = [records.alerts_section(facts), records.data_section(facts, money), records.provenance_section(facts)]
@@ -43,6 +45,14 @@ def compose(facts: Facts) -> Report:
         summary=_summary(facts, money),
         chapters=[*chapters, Chapter("Records", kept)],
     )
+
+
+def in_brief(facts: Facts) -> list[str]:
+    """The words of the first page, as paragraphs for an email or a terminal."""
+    money = Money(facts.currency)
+    headline = breakage.headline(Scope(facts.blocks), money, _finished(facts, facts.blocks))
+    findings = [f"{finding.topic}: {finding.in_words}" for finding in _findings(facts, money)]
+    return [f"{headline.text}. {headline.detail}", *findings, *_total_caveats(facts)]
 
 
 def _finished(facts: Facts, blocks: Sequence[BlockMonth]) -> bool:
@@ -65,9 +75,9 @@ def _total_caveats(facts: Facts) -> list[str]:
     return absent + _caveats(facts, facts.blocks)
 
 
-def _summary(facts: Facts, money: Money) -> Chapter:
+def _findings(facts: Facts, money: Money) -> list[Finding]:
     whole = Scope(facts.blocks)
-    findings = [
+    return [
         breakage.cause_finding(whole, money),
         limits.limits_finding(facts.blocks),
         proxy.proxy_finding(facts.blocks),
@@ -75,9 +85,13 @@ def _summary(facts: Facts, money: Money) -> Chapter:
         breakage.year_finding(whole, facts.year, money),
         records.data_finding(facts),
     ]
+
+
+def _summary(facts: Facts, money: Money) -> Chapter:
+    whole = Scope(facts.blocks)
     items: list[Item] = [
         breakage.headline(whole, money, _finished(facts, facts.blocks)),
-        Findings(findings),
+        Findings(_findings(facts, money)),
         Charts([charts.breakage_by_cause(whole, money), charts.breakage_by_day(whole, money)]),
         _blocks_table(facts, money),
     ]
@@ -87,14 +101,15 @@ def _summary(facts: Facts, money: Money) -> Chapter:
 def _blocks_table(facts: Facts, money: Money) -> Table:
     def row(name: str, scope: Scope) -> list[Cell]:
         total = scope.breakage
-        amounts = scope.size, total.asset_change, total.liability_change, total.amount, total.amount / scope.size
+        outcome = total.amount, total.amount / scope.size, sentence(result(total.amount))
         states = limits.limits_finding(scope.blocks).status, proxy.proxy_finding(scope.blocks).status
-        return [name, *amounts, sentence(result(total.amount)), *states]
+        return [name, *outcome, *states, total.asset_change, total.liability_change, scope.size]
 
     whole, several = Scope(facts.blocks), len(facts.blocks) > 1
     rows = [row(block.name, Scope([block])) for block in facts.blocks] + [row("Total", whole)] * several
-    columns = [Column(heading, money.style()) for heading in ("Size", "Asset change", "Liability change", "Breakage")]
-    columns += [Column("Breakage (bp)", BASIS_POINTS), Column("Result"), Column("Limits"), Column("Proxy")]
+    columns = [Column("Breakage", money.style()), Column("Breakage (bp)", BASIS_POINTS)]
+    columns += [Column("Result"), Column("Limits"), Column("Proxy")]
+    columns += [Column(heading, money.style()) for heading in ("Asset change", "Liability change", "Size")]
     note = (
         "Breakage is the change in liabilities less the change in assets, from rates alone; positive is a loss. "
         f"Size is {whole.size_name}. PVFB is the present value of the liabilities' future benefits."
@@ -126,7 +141,7 @@ def _block_chapter(facts: Facts, block: BlockMonth, money: Money) -> Chapter:
         overview.append(Findings([breakage.cause_finding(scope, money), limits.limits_finding([block])]))
     drawn = [
         charts.cumulative_breakage(scope, money),
-        charts.pvfb_against_rate(block, money),
+        charts.pvfb_against_rate(block, facts.currency),
         charts.daily_duration(scope),
         charts.daily_drift(block),
     ]

@@ -21,10 +21,6 @@ class Verdict:
     text: str
 
 
-def has_proxy(block: BlockMonth) -> bool:
-    return block.opening.valuation.method in ("proxy", "full model")
-
-
 def verdict(block: BlockMonth) -> Verdict:
     found = _month_verdict(block)
     return replace(found, text=f"{found.text} Next month's proxy failed validation.") if block.next_failed else found
@@ -32,7 +28,7 @@ def verdict(block: BlockMonth) -> Verdict:
 
 def _month_verdict(block: BlockMonth) -> Verdict:
     opening = block.opening
-    if not has_proxy(block):
+    if not block.has_proxy:
         return Verdict(_NO_PROXY, f"Each day is valued directly, by {opening.valuation.method}.")
     if not opening.passed:
         stand_in = f"an earlier proxy (number {opening.fallback_id})" if opening.fallback_id else "the full model"
@@ -73,7 +69,7 @@ def proxy_finding(blocks: Sequence[BlockMonth]) -> Finding:
     if len(blocks) == 1:
         only = verdict(blocks[0])
         return Finding("Proxy", only.status, only.text)
-    found = [(block.name, verdict(block)) for block in blocks if has_proxy(block)]
+    found = [(block.name, verdict(block)) for block in blocks if block.has_proxy]
     if not found:
         return Finding("Proxy", _NO_PROXY, "Every block is valued directly each day.")
     found.sort(key=lambda pair: _URGENCY.index(pair[1].status.tone))
@@ -90,7 +86,7 @@ def proxy_finding(blocks: Sequence[BlockMonth]) -> Finding:
 
 
 def proxy_sections(scope: Scope, money: Money) -> list[Section]:
-    blocks = [block for block in scope.blocks if has_proxy(block)]
+    blocks = [block for block in scope.blocks if block.has_proxy]
     if not blocks:
         return []
     finding = replace(proxy_finding(scope.blocks), topic="Verdict")

@@ -63,8 +63,10 @@ def rebalancing_items(scope: Scope, money: Money) -> list[Item]:
     columns = [Column("Rule"), Column("Trades", WHOLE), *(Column(name, money.style()) for name in _COSTS.values())]
     note = (
         "Every rule starts from assets matched to the opening DV01s, whatever was held, and also trades at the month "
-        "end. Carry is the time decay of the options that match convexity. Positive is a cost."
+        "end. Carry is the time decay of the options that match convexity. Positive is a cost. One month's ranking "
+        "owes much to the path that rates took; “almwatch replay” compares the rules over a longer period."
     )
+    note += " Each block's trades are counted." * (len(scope.blocks) > 1)
     title = f"What each rebalancing rule would have cost ({money.unit})"
     table = Table(title, [*columns, Column("Total cost (bp)", BASIS_POINTS)], rows, note)
-    return [table, *_comparison(scope, money)]
+    return [*_comparison(scope, money), table]

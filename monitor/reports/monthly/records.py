@@ -12,7 +12,7 @@ from monitor.reports.monthly.facts import BlockMonth, Facts
 from monitor.reports.monthly.limits import level_status
 from monitor.reports.monthly.wording import Money, count, listed, sentence, span
 from monitor.reports.status import Status
-from monitor.reports.table import WHOLE, Cell, Column, Table
+from monitor.reports.table import WHOLE, Cell, Column, Figure, Style, Table
 from monitor.store.days import StoredDay
 
 _EVERY_BLOCK = "All"
@@ -118,7 +118,7 @@ def provenance_section(facts: Facts) -> Section:
     models = [Column(heading) for heading in ("Block", "Opened", "Valued by", "Curve")]
     models += [Column("Proxy id", WHOLE), Column("Terms", WHOLE), Column("Seed"), Column("Version")]
     totals = [
-        (block.name, sentence(name.replace("_", " ")), total)
+        (block.name, sentence(name.replace("_", " ")), Figure(total, _total_style(total)))
         for block in facts.blocks
         for name, total in block.opening.totals.items()
     ]
@@ -141,6 +141,11 @@ def provenance_section(facts: Facts) -> Section:
         "“almwatch explain” gives any day's inputs, and reproduces its figures from the database."
     )
     return Section("Provenance", [*(table for table in tables if table.rows), closing_words])
+
+
+def _total_style(total: float) -> Style:
+    """Counts and amounts are whole. A rate or a multiple keeps its decimals."""
+    return WHOLE if abs(total) >= 100 or round(total, 4) == round(total) else Style(4)
 
 
 def _opening_row(block: BlockMonth) -> list[Cell]:

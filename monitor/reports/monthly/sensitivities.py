@@ -1,8 +1,9 @@
 """Daily DV01s and hedge drift."""
 
 import datetime as dt
+from collections.abc import Callable
 
-from monitor.day import ByTenor
+from monitor.day import ByTenor, Day
 from monitor.reports.monthly.content import Item, Section
 from monitor.reports.monthly.facts import BlockMonth, Scope, duration
 from monitor.reports.monthly.wording import Money
@@ -20,8 +21,9 @@ def sensitivities_section(scope: Scope, money: Money) -> Section:
     return Section("DV01s and drift", items)
 
 
-def _tenor_columns(scope: Scope, money: Money) -> list[Column]:
-    return [Column(heading, money.style(1)) for heading in (*scope.tenors, "Total")]
+def _tenor_columns(scope: Scope, money: Money, figures: Callable[[Day], ByTenor]) -> list[Column]:
+    style = money.style_for(one for block in scope.blocks for day in block.days for one in figures(day).values())
+    return [Column(heading, style) for heading in (*scope.tenors, "Total")]
 
 
 def _with_total(figures: ByTenor) -> list[float]:
@@ -36,7 +38,7 @@ def _dv01_table(scope: Scope, money: Money) -> Table:
     def row(date: dt.date | str, dv01: ByTenor, pvfb: float) -> list[Cell]:
         return [date, *_with_total(dv01), duration(dv01, pvfb)]
 
-    columns = [Column("Date"), *_tenor_columns(scope, money), Column("Duration (years)", NUMBER)]
+    columns = [Column("Date"), *_tenor_columns(scope, money, lambda day: day.dv01), Column("Duration (years)", NUMBER)]
     rows = [row("Opening", scope.opening_dv01(scope.opening_date), scope.opening_pvfb())]
     for date in scope.days:
         held = scope.position(date)
@@ -51,13 +53,18 @@ def _gap_table(scope: Scope, money: Money) -> list[Table]:
     gap = {tenor: held.asset_dv01[tenor] - dv01 for tenor, dv01 in held.dv01.items()}
     sides = {"Assets": held.asset_dv01, "Liabilities": held.dv01, "Net": gap}
     rows = [[side, *_with_total(dv01), duration(dv01, held.pvfb)] for side, dv01 in sides.items()]
-    columns = [Column("Position"), *_tenor_columns(scope, money), Column("Duration (years)", NUMBER)]
+    columns = [
+        Column("Position"),
+        *_tenor_columns(scope, money, lambda day: day.dv01),
+        Column("Duration (years)", NUMBER),
+    ]
     note = "Net is the assets less the liabilities. Each duration is per unit of PVFB."
     return [Table(f"DV01s on {scope.last_date} ({money.unit} per bp)", columns, rows, note, has_total=True)]
 
 
 def _drift_table(scope: Scope, money: Money) -> Table:
-    columns = [Column("Date"), *_tenor_columns(scope, money), Column("Hedge drift", _SHARE)]
+    by_tenor = _tenor_columns(scope, money, lambda day: day.drift_by_key_rate)
+    columns = [Column("Date"), *by_tenor, Column("Hedge drift", _SHARE)]
     rows: list[list[Cell]] = []
     for date in scope.days:
         held = scope.position(date)
@@ -75,7 +82,8 @@ def _hedge_table(block: BlockMonth, money: Money) -> Table:
     """Static control has a total-return share and a hurdle on each day. Other blocks need only their last day."""
     static_control = block.last.total_return_share is not None
     shown = min(_COMPONENTS_SHOWN, len(block.last.drift_by_component))
-    columns = [Column("Date"), *(Column(f"Component {number + 1}", money.style(1)) for number in range(shown))]
+    style = money.style_for(one for day in block.days for one in day.drift_by_component[:shown])
+    columns = [Column("Date"), *(Column(f"Component {number + 1}", style) for number in range(shown))]
     rows: list[list[Cell]] = []
     for day in block.days if static_control else [block.last]:
         split = [day.total_return_share, day.hurdle] if static_control else []
@@ -83,7 +91,9 @@ def _hedge_table(block: BlockMonth, money: Money) -> Table:
     note = (
         "The components are the main shapes of monthly curve moves, the largest first: roughly level, slope and bend."
     )
+    title = f"Hedge drift by principal component ({money.unit} per bp)"
     if static_control:
+        title += ", total-return share and hurdle"
         columns += [Column("Total-return share of PVFB", _SHARE), Column("Hurdle rate, a year", PERCENT)]
         note += " The hurdle is what the total-return part must earn."
-    return Table(f"Hedge drift by principal component ({money.unit} per bp)", columns, rows, note)
+    return Table(title, columns, rows, note)

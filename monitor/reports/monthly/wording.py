@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import floor, log10
 from typing import Self
 
 from monitor.reports.table import BASIS_POINTS, Column, Style
@@ -16,7 +17,7 @@ class Money:
     """The one unit of a report's tables and charts."""
 
     currency: str
-    multiple: float
+    multiple: float = 1.0
 
     @classmethod
     def for_size(cls, currency: str, size: float) -> Self:
@@ -29,6 +30,12 @@ class Money:
 
     def style(self, decimals: int = 0) -> Style:
         return Style(decimals, 1 / self.multiple)
+
+    def style_for(self, amounts: Iterable[float]) -> Style:
+        """For figures that may be small in this unit: the largest gets two digits, where three decimals allow."""
+        largest = max(map(abs, amounts), default=0.0)
+        wanted = 1 - floor(log10(largest / self.multiple)) if largest >= 0.5 else 0
+        return self.style(min(max(wanted, 1), 3) if self.multiple > 1 else 0)
 
     def column(self, heading: str) -> Column:
         return Column(f"{heading} ({self.unit})", self.style())
