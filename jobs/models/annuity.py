@@ -22,9 +22,9 @@ class AnnuityProxySettings(ProxySettings):
     """The proxy's settings, with the defaults that suit this model and the effort spent on each calibration curve."""
 
     curves: int = Field(1024, ge=16, le=262_144)
-    max_terms: int = Field(250, ge=1, le=1000)
-    paths_per_curve: int = Field(256, ge=16, le=4096, multiple_of=16)
-    policies_per_path: int = Field(3, ge=1, le=4096)
+    max_terms: int = Field(400, ge=1, le=1000)
+    paths_per_curve: int = Field(1024, ge=16, le=4096, multiple_of=16)
+    policies_per_path: int = Field(2, ge=1, le=4096)
 
     @field_validator("drivers")
     @classmethod

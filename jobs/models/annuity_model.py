@@ -37,6 +37,8 @@ class AnnuitySimulation:
     valuer: Valuer
     opening: Array
     paths: int
+    slopes: bool = True
+    """Whether accurate runs take them, which nearly doubles their cost."""
 
     @property
     def account_value(self) -> float:
@@ -60,8 +62,9 @@ class AnnuitySimulation:
         return Sample(*self.valuer.sampled(rates, volatility, self._strata, batches, proxy.policies_per_path, seed))
 
     def accurate(self, rates: Array, drivers: Mapping[str, Array], seed: int, effort: float) -> Batches:
-        paths = max(round(self.paths * effort), min(self.paths, _FEWEST_PATHS))
-        return Batches(*self.valuer.whole_block(rates, self._volatility(drivers, len(rates)), paths, seed))
+        paths = max(round(self.paths * effort), min(self.paths, LANES))
+        volatility = self._volatility(drivers, len(rates))
+        return Batches(*self.valuer.whole_block(rates, volatility, paths, seed, self.slopes))
 
     def _volatility(self, drivers: Mapping[str, Array], count: int) -> Array:
         """A range that reaches below zero does no harm, since −σ gives the same antithetic pairs as σ."""
@@ -98,7 +101,7 @@ class AnnuityModel:
     ) -> FullValue:
         if paths is not None and not 1 <= paths <= MOST_PATHS:
             raise ValuationError(f"The number of paths must be from 1 to {MOST_PATHS:,}.")
-        simulation = replace(self.simulation, paths=paths) if paths else self.simulation
+        simulation = replace(self.simulation, paths=paths or self.simulation.paths, slopes=key_rates)
         return full_value(simulation, market, self.inputs.seed if seed is None else seed, key_rates=key_rates)
 
     def calibrate(self, moves: MonthlyMoves, resources: Resources) -> Calibration:

@@ -6,7 +6,7 @@ follow it. "Persistency" here is the logarithm of the share of policies that do 
 
 from typing import Any
 
-from valuation.liabilities.annuity.lanes import Lanes, everywhere, if_above, inlined, load, store
+from valuation.liabilities.annuity.lanes import Lanes, add_to, everywhere, if_above, inlined, load, store
 from valuation.liabilities.annuity.policies import Behaviour
 from valuation.scenarios.hull_white import MONTH
 
@@ -27,14 +27,12 @@ TAPE_ROWS = 10
 
 
 @inlined
-def sweep_back(
-    point: Any, product: Any, rules: Behaviour, maturity: Lanes, recording: Any, slopes: Any, first: int
-) -> None:
-    """Add to the slopes, whose rows start at `first`. `maturity` is the discounted maturity benefit."""
+def sweep_back(point: Any, product: Any, rules: Behaviour, maturity: Lanes, recording: Any, slopes: Any) -> None:
+    """Add to the slopes. `maturity` is the discounted maturity benefit."""
     tape, cash_moves, _ = recording
     by_log_discount, by_reference = slopes
     later, by_credited, by_floor = maturity, everywhere(0.0), everywhere(0.0)
-    _add(by_log_discount, first + point.term - 1, maturity)
+    add_to(by_log_discount, point.term - 1, maturity)
     end = point.term
     while end > 0:
         start = max(end - 1 - (point.months_in_force + end - 1) % 12, 0)
@@ -44,14 +42,14 @@ def sweep_back(
             row = month * TAPE_ROWS
             by_persistency = later - load(tape, row + SAVED)
             by_lead = by_persistency * load(tape, row + BY_LEAD)
-            by_rate = load(by_reference, first + month) - by_lead
+            by_rate = load(by_reference, month) - by_lead
             if moves:
                 by_cash = load(tape, row + SURRENDERED) + by_persistency * load(tape, row + BY_CASH)
                 by_rate += by_cash * load(tape, row + CASH_BY_RATE)
                 by_floor += by_cash * load(tape, row + FLOOR_BINDS)
-            store(by_reference, first + month, by_rate)
+            store(by_reference, month, by_rate)
             paid = load(tape, row + PAID)
-            _add(by_log_discount, first + month, paid)
+            add_to(by_log_discount, month, paid)
             later += paid
             by_credited += by_lead
             by_log_growth += later - by_floor * load(tape, row + CARRIED_FLOOR)
@@ -59,11 +57,6 @@ def sweep_back(
         if start > 0 and point.months_in_force + start >= product.guarantee_months:
             by_credited += by_log_growth * MONTH / (1.0 + credited)
             by_moved = if_above(credited, point.guaranteed, by_credited, 0.0)
-            _add(by_reference, first + start - 1, rules.speed * by_moved)
+            add_to(by_reference, start - 1, rules.speed * by_moved)
             by_credited = (1 - rules.speed) * by_moved
         end = start
-
-
-@inlined
-def _add(array: Any, row: int, amount: Lanes) -> None:
-    store(array, row, load(array, row) + amount)

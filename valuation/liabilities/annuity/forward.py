@@ -41,8 +41,6 @@ class _Span(NamedTuple):
 
     start: int
     end: int
-    first: int
-    """The row of the paths' month 0."""
     discounts: Array
     references: Array
     scratch: Array
@@ -52,7 +50,7 @@ class _Span(NamedTuple):
 
 @inlined
 def run_off(
-    point: Any, amount: float, tables: Any, rules: Behaviour, paths: Any, first: int, recording: Any, record: bool
+    point: Any, amount: float, tables: Any, rules: Behaviour, paths: Any, recording: Any, record: bool
 ) -> tuple[Lanes, Lanes]:
     """The discounted benefits before maturity, and at it."""
     products, years, deaths = tables
@@ -64,7 +62,7 @@ def run_off(
     while start < point.term:
         policy_year, months_gone = divmod(point.months_in_force + start, 12)
         year, end = years[point.product, policy_year], min(start + 12 - months_gone, point.term)
-        span = _Span(start, end, first, paths[0], paths[1], scratch, tape, record)
+        span = _Span(start, end, paths[0], paths[1], scratch, tape, record)
         floor_growth = product.floor_growth / (1 - product.withdrawal) / growth
         floor, moves = _surrender_values(span, point, product, year.charge, floor, floor_growth)
         moderate = _lapse_rates(span, rules, year, credited, moves)
@@ -74,11 +72,11 @@ def run_off(
             store(tape, start * TAPE_ROWS + adjoint.CREDITED, credited)
             store(tape, start * TAPE_ROWS + adjoint.FLOOR_GROWTH, floor_growth)
         if point.months_in_force + end >= product.guarantee_months:
-            target = load(span.references, first + end - 1) - (1 + rules.spread)
+            target = load(span.references, end - 1) - (1 + rules.spread)
             credited = maximum(credited + rules.speed * (target - credited), point.guaranteed)
             growth = exp(MONTH * log(1.0 + credited))
         start = end
-    return value, fund * load(paths[0], first + point.term - 1)
+    return value, fund * load(paths[0], point.term - 1)
 
 
 @inlined
@@ -97,7 +95,7 @@ def _surrender_values(
         if moves:
             if month < mva_months:
                 years_left = (mva_months - month) * MONTH
-                inverse = 1.0 / (load(span.references, span.first + month) + product.mva_spread)
+                inverse = 1.0 / (load(span.references, month) + product.mva_spread)
                 adjusted = charged * exp(years_left * log((1 + point.issue_reference) * inverse))
                 cash, cash_by_rate = product.free + adjusted, -years_left * adjusted * inverse
             if span.record:
@@ -115,7 +113,7 @@ def _lapse_rates(span: _Span, rules: Behaviour, year: Any, credited: Lanes, move
     """Annual rates. Returns whether they are all moderate."""
     highest, offered = everywhere(0.0), 100.0 * (credited + (1 - rules.competitor_spread))
     for month in range(span.start, span.end):
-        lead = offered - 100.0 * load(span.references, span.first + month)
+        lead = offered - 100.0 * load(span.references, month)
         points = maximum(maximum(lead, -100.0 * rules.buffer - lead), _TINY)
         multiplier = if_above(lead, 0.0, -0.01 * rules.down_multiplier, 0.01 * rules.up_multiplier)
         per_point = multiplier * _power_less_one(points, year.exponent)
@@ -153,7 +151,7 @@ def _cash_flows(
         lapse = monthly_rate(load(span.scratch, _LAPSE + month - span.start), moderate)
         cash = load(span.scratch, _CASH + month - span.start)
         remaining = kept * (1 - _death_rate(deaths, point, month))
-        discounted = fund * (growth * load(span.discounts, span.first + month))
+        discounted = fund * (growth * load(span.discounts, month))
         exposed = discounted * remaining
         paid = discounted - exposed + exposed * (lapse * cash)
         value += paid

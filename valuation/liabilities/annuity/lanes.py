@@ -17,6 +17,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 16
+PAIRS = LANES // 2
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
@@ -157,18 +158,31 @@ def _polynomial(typing: Any, value: Any, coefficients: Any) -> Any:
     return _lanes(value, coefficients), lower
 
 
-def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _row_address(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any = _DOUBLES) -> Any:
     if signature.args[0].layout != "C" or signature.args[0].dtype != types.float64:
         raise TypeError("Lanes are kept in contiguous arrays of float64.")
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(array.data, [builder.mul(row, row.type(LANES))]), _DOUBLES.as_pointer())
+    return builder.bitcast(builder.gep(array.data, [builder.mul(row, row.type(kind.count))]), kind.as_pointer())
 
 
 @intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
     """A row of an array (..., LANES), counting through all its leading axes."""
     return _lanes(array, row), lambda *call: call[1].load(_row_address(*call), align=8, typ=_DOUBLES)
+
+
+@intrinsic
+def load_twins(typing: Any, array: Any, row: Any) -> Any:
+    """A row of an array (..., PAIRS), followed by its negative."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.VectorType(ir.DoubleType(), PAIRS)
+        half = builder.load(_row_address(context, builder, signature, arguments, kind), align=8, typ=kind)
+        in_order = ir.VectorType(ir.IntType(32), LANES)(list(range(LANES)))
+        return builder.shuffle_vector(half, builder.fneg(half), in_order)
+
+    return _lanes(array, row), lower
 
 
 @intrinsic
@@ -185,6 +199,11 @@ def inlined(function: Callable[..., Any]) -> Any:
     return njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(
         function
     )
+
+
+@inlined
+def add_to(array: Any, row: int, amount: Lanes) -> None:
+    store(array, row, load(array, row) + amount)
 
 
 _LOG_TWO, _ROOT_TWO = math.log(2), math.sqrt(2)
