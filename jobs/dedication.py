@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from jobs.models.contract import Progress
+from valuation.errors import NoSolutionError
 from valuation.hedging.dedication.bonds import BondList, Purchase
 from valuation.hedging.dedication.bounds import RateBounds
 from valuation.hedging.dedication.funding import Ledger, cash_match, ledger, risk_control
@@ -43,10 +44,14 @@ def risk_controlled(
     """With `widths`, the problem is solved again with the bounds drawn together and apart."""
     purchase = risk_control(liabilities, bonds, bounds)
 
-    def at_width(factor: float) -> dict[str, float]:
+    def at_width(factor: float) -> dict[str, float] | None:
+        """None for a width at which rates compound too far to solve."""
         progress("Solving at other widths", WIDTH_FACTORS.index(factor), len(WIDTH_FACTORS))
         low, high = bounds.widened(factor).average(liabilities.times[-1])
-        cost = purchase.cost if factor == 1 else risk_control(liabilities, bonds, bounds.widened(factor)).cost
+        try:
+            cost = purchase.cost if factor == 1 else risk_control(liabilities, bonds, bounds.widened(factor)).cost
+        except NoSolutionError:
+            return None
         return {"factor": factor, "min_rate": low, "max_rate": high, "width": high - low, "cost": cost}
 
     low, high = bounds.average(liabilities.times[-1])
@@ -54,7 +59,7 @@ def risk_controlled(
         "min_rate": low,
         "max_rate": high,
         "bounds": _records(time=bounds.ends, min_rate=bounds.low, max_rate=bounds.high),
-        "cost_by_width": [at_width(factor) for factor in WIDTH_FACTORS if widths],
+        "cost_by_width": [row for factor in WIDTH_FACTORS if widths and (row := at_width(factor))],
     }
 
 

@@ -14,6 +14,8 @@ from valuation.hedging.tolerances import shares
 from valuation.liabilities.cashflows import CashFlows
 from valuation.types import BP, Array
 
+_LEAST_NET_SHARE = 0.1
+
 
 @dataclass(frozen=True)
 class ByProxy:
@@ -39,7 +41,7 @@ class ByProxy:
 
 @dataclass(frozen=True)
 class ByExpansion:
-    """V + g·m + ½mᵀHm + T(w·m)³/6 for a move m from `rates`, where w holds the DV01s' sizes as shares of their sum."""
+    """V + g·m + ½mᵀHm + T(w·m)³/6 for a move m from `rates`, where w·m is the parallel move that is most like m."""
 
     rates: Array
     value: float
@@ -56,8 +58,15 @@ class ByExpansion:
             rates, float(held.value(spec, rates)), held.dv01(spec, rates), (hessian + hessian.T) / 2, float(third)
         )
 
+    @property
+    def _weights(self) -> Array:
+        """Each key rate's part of the convexity, which is exact if the value depends on one yield. Where those parts
+        all but cancel, the DV01s' sizes."""
+        parts = shares(self.hessian.sum(axis=0))
+        return parts / parts.sum() if abs(parts.sum()) > _LEAST_NET_SHARE else np.abs(shares(self.dv01))
+
     def __call__(self, rates: Array) -> Valued:
-        move, weights = rates - self.rates, np.abs(shares(self.dv01))
+        move, weights = rates - self.rates, self._weights
         bend, shift = move @ self.hessian, move @ weights
         value = self.value + ((self.dv01 / BP + bend / 2) * move).sum(axis=-1) + self.third_derivative * shift**3 / 6
         slopes = bend + self.third_derivative / 2 * shift[..., None] ** 2 * weights

@@ -9,7 +9,9 @@ from monitor.limits import Level, Limit, Limits
 from valuation.hedging.tolerances import Tolerances
 
 
-def tolerances(limits: Limits, key_tenors: Sequence[str], level: Level) -> Tolerances:
+def tolerances(limits: Limits, key_tenors: Sequence[str], level: Level, size_per_pvfb: float = 1.0) -> Tolerances:
+    """The limit on surplus volatility is a share of the block's size, which is `size_per_pvfb` times its PVFB."""
+
     def at(limit: Limit | None) -> float:
         return inf if limit is None else getattr(limit, level)
 
@@ -18,4 +20,5 @@ def tolerances(limits: Limits, key_tenors: Sequence[str], level: Level) -> Toler
         duration=at(limits.duration_gap),
         mix=at(limits.key_rate_mix),
         convexity=at(limits.convexity_gap),
+        volatility=at(limits.surplus_volatility) * size_per_pvfb,
     )

@@ -2,13 +2,13 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from pydantic import ValidationError
 
 from jobs.cli import output
-from jobs.cli.figures import ChartOption, number_option, parse_amount, rate_option, save_chart
+from jobs.cli.figures import ChartOption, number_option, parse_amount, rate_option, save_chart, wrote
 from jobs.cli.reading import reads_files
 from jobs.cli.subject import Block, Date, Liabilities, workspace_at
 from jobs.subject import fixed_flows, heading_of, opening_cautions
@@ -20,6 +20,9 @@ from monitor.reports import adequacy as shown
 from valuation.capital.adequacy import EQUITY_SHARES, Returns
 from valuation.capital.factors import CapitalFactors, factor_capital, run_off
 from valuation.liabilities.cashflows import CashFlows
+
+if TYPE_CHECKING:
+    from jobs.settings.model import BlockSettings
 
 _FACTOR_HELP = f"Change a factor: {', '.join(CapitalFactors.model_fields)}. Repeat it for each."
 
@@ -56,7 +59,7 @@ def adequacy(
     if cashflows:
         flows, heading = read_cashflows(cashflows, date, reading), _file_heading(cashflows, date)
     else:
-        opening, held, cautions = _opening(context.obj, block, date, "give --cashflows")
+        _, opening, held, cautions = _opening(context.obj, block, date, "give --cashflows")
         flows, heading, assets = fixed_flows(opening), heading_of(opening), held if assets is None else assets
         notes += cautions
     if flows is None:
@@ -68,7 +71,7 @@ def adequacy(
     document = solvency.adequacy(flows, mixes, assets, reserve_rate=reserve_rate, level=level, paths=paths, seed=seed)
     document = heading | document | {"notes": notes}
     files = save_chart(chart, lambda file_type: shown.adequacy_chart(document, file_type))
-    output.emit(document | {"files": files}, shown.adequacy_table(document), *notes)
+    output.emit(document | {"files": files}, shown.adequacy_table(document), *notes, wrote(files))
 
 
 def _mixes(shares: list[float], mean: float | None, volatility: float | None) -> dict[float | None, Returns]:
@@ -104,10 +107,11 @@ def factors(
     """Give factor-based capital for long-term care, and the return on it.
 
     It runs off a long-term-care block or two files of cash flows, or takes one year's amounts as typed.
+    A block's factors are those of its [blocks.capital_factors].
     """
     from jobs import solvency
 
-    chosen, notes = _factors(factor or []), ["The default factors are illustrative, and are no regulator's."]
+    chosen, notes = _factors(CapitalFactors(), factor or []), []
     if any(amount is not None for amount in (reserves, premium, claims, assets, profit)):
         if (
             reserves is None
@@ -124,18 +128,19 @@ def factors(
         elif premium_cashflows or claim_cashflows:
             raise InputError("Give --premium-cashflows and --claim-cashflows together, and then no --block.")
         else:
-            opening, _, cautions = _opening(context.obj, block, date, "give --reserves, --premium and --claims")
+            settings, opening, _, notes = _opening(context.obj, block, date, "give --reserves, --premium and --claims")
             heading, streams = heading_of(opening), solvency.care_streams(opening)
-            notes += cautions
+            chosen = _factors(settings.capital_factors, factor or [])
         years = run_off(chosen, *streams, reserve_rate=reserve_rate, earned_rate=earned_rate)
         document = heading | {"reserve_rate": reserve_rate, "earned_rate": earned_rate} | solvency.factor_years(years)
+    notes += ["The default factors are illustrative, and are no regulator's."] * (chosen == CapitalFactors())
     document |= {"factors": chosen.model_dump(), "notes": notes}
     files = save_chart(chart, lambda file_type: shown.factor_chart(document, file_type))
-    output.emit(document | {"files": files}, *shown.factor_tables(document), *notes)
+    output.emit(document | {"files": files}, *shown.factor_tables(document), *notes, wrote(files))
 
 
-def _factors(typed: list[str]) -> CapitalFactors:
-    changed, known = {}, CapitalFactors.model_fields
+def _factors(settings: CapitalFactors, typed: list[str]) -> CapitalFactors:
+    changed, known = settings.model_dump(), CapitalFactors.model_fields
     for pair in typed:
         name, _, figure = (part.strip() for part in pair.partition("="))
         if name not in known:
@@ -152,8 +157,8 @@ def _factors(typed: list[str]) -> CapitalFactors:
 
 def _opening(
     root: Path, block: str | None, date: dt.date | None, alternative: str
-) -> tuple[Opening, float | None, list[str]]:
-    """The block's last opening, from which its cash flows are timed, its assets then if known, and any cautions."""
+) -> tuple["BlockSettings", Opening, float | None, list[str]]:
+    """The block, its last opening, from which its cash flows are timed, its assets then if known, and any cautions."""
     from jobs.capital import last_opening
     from jobs.standing import standing_on
 
@@ -162,9 +167,9 @@ def _opening(
         opening = last_opening(workspace, chosen, date)
         standing = standing_on(workspace, chosen, opening.date)
     if standing.assets.matched:
-        return opening, opening.totals.get("assets"), opening_cautions(opening)
+        return chosen, opening, opening.totals.get("assets"), opening_cautions(opening)
     cautions = list(dict.fromkeys([*opening_cautions(opening), *standing.cautions]))
-    return opening, standing.asset_value(standing.market.rates), cautions
+    return chosen, opening, standing.asset_value(standing.market.rates), cautions
 
 
 def _file_heading(path: Path, date: dt.date | None) -> dict[str, Any]:

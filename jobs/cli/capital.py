@@ -8,7 +8,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.adequacy import adequacy, factors
-from jobs.cli.figures import ChartOption, number_option, rate_option, save_chart
+from jobs.cli.figures import ChartOption, number_option, rate_option, save_chart, wrote
 from jobs.cli.options import date_option
 from jobs.cli.reading import reads_files
 from jobs.cli.subject import Assets, Block, Choice, Date, FlatRate, Liabilities, ZeroRates
@@ -44,7 +44,7 @@ def surplus(
         moves = solvency.average_moves(workspace, subject, averages_from) if workspace and averages_from else None
     document = solvency.surplus(subject, moves or subject.moves)
     files = save_chart(chart, lambda file_type: shown.surplus_chart(document, file_type))
-    output.emit(document | {"files": files}, *shown.surplus_tables(document), *document["notes"])
+    output.emit(document | {"files": files}, *shown.surplus_tables(document), *document["notes"], wrote(files))
 
 
 def leverage(
@@ -101,7 +101,7 @@ def economic(
             history = workspace.curves.history(subject.date) if workspace and subject.date else np.empty((0, 1))
             document = file_capital(subject, history, Rule(rule, match_convexity), resampling)
     files = save_chart(chart, lambda file_type: shown.economic_chart(document, file_type))
-    output.emit(document | {"files": files}, shown.economic_table(document))
+    output.emit(document | {"files": files}, shown.economic_table(document), wrote(files))
 
 
 COMMANDS = {

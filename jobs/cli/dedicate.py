@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from jobs.cli import output
-from jobs.cli.figures import ChartOption, rate_option, save_chart
+from jobs.cli.figures import ChartOption, rate_option, save_chart, wrote
 from jobs.cli.options import date_option
 from jobs.cli.reading import reads_files
 from monitor.errors import InputError
@@ -92,7 +92,7 @@ def dedicate(
         with output.progress_bars() as progress:
             document = dedication.risk_controlled(owed, buyable, limits, widths=widths, progress=progress)
     files = save_chart(chart, lambda file_type: dedication_chart(document, file_type))
-    output.emit(document | {"notes": notes, "files": files}, *dedication_parts(document), *notes)
+    output.emit(document | {"notes": notes, "files": files}, *dedication_parts(document), *notes, wrote(files))
 
 
 def _short_rate_model(name: RateModel | None, drift: float | None, **typed: float | None) -> "ShortRateModel | None":

@@ -58,3 +58,7 @@ ChartOption = Annotated[
 def save_chart(path: Path | None, draw: Callable[[str], bytes]) -> list[Path]:
     """The files written: the chart that `draw` makes for the path's file type, or none if no chart was asked for."""
     return [write_atomically(path, draw(path.suffix.lower().lstrip(".")))] if path else []
+
+
+def wrote(files: list[Path]) -> str:
+    return "\n".join(f"Wrote {file}" for file in files)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from jobs.cli import output
-from jobs.cli.figures import ChartOption, save_chart
+from jobs.cli.figures import ChartOption, save_chart, wrote
 from jobs.cli.options import date_option
 from monitor.errors import InputError
 from monitor.reports.replays import frontier_chart, replay_table
@@ -46,7 +46,7 @@ def replay(
         replay_table(result["rules"], title),
         f"The stored breakage of these {result['days']:,} days is {result['stored_breakage']:,.0f}.",
         *result["notes"],
-        *(f"Wrote {file}" for file in files),
+        wrote(files),
         workspace.settings.notice,
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from jobs.cli import output
-from jobs.cli.figures import ChartOption, number_option, parse_amount, rate_option, save_chart
+from jobs.cli.figures import ChartOption, number_option, parse_amount, rate_option, save_chart, wrote
 from jobs.cli.options import date_option
 from jobs.cli.reading import reads_files
 from jobs.cli.subject import Assets, Block, Choice, Date, FlatRate, Liabilities, ZeroRates, parse_points
@@ -50,7 +50,7 @@ def vulnerability(
         document = measure_vulnerability(subject, shapes, compounding)
     document["transient_years"] = transient_years
     files = save_chart(chart, lambda file_type: vulnerability_chart(document, file_type))
-    output.emit(document | {"files": files}, *vulnerability_tables(document), *document["notes"])
+    output.emit(document | {"files": files}, *vulnerability_tables(document), *document["notes"], wrote(files))
 
 
 def _shapes(transient_years: float, typed: list[str]) -> dict[str, "Shape"]:

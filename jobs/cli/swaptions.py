@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from jobs.cli import output
-from jobs.cli.figures import ChartOption, rate_option, save_chart
+from jobs.cli.figures import ChartOption, rate_option, save_chart, wrote
 from jobs.cli.options import date_option
 from jobs.cli.reading import laid_over, reads_files
 from jobs.cli.subject import FlatRate, ZeroRates, curve_date, typed_curve, workspace_at
@@ -64,7 +64,7 @@ def swaptions(
     }
     files = save_chart(chart, lambda file_type: swaption_chart(document, file_type))
     advice = f"To use it, put this in the block's settings:\n\n{document['settings']}"
-    output.emit(document | {"files": files}, *swaption_tables(document), *document["notes"], advice)
+    output.emit(document | {"files": files}, *swaption_tables(document), *document["notes"], wrote(files), advice)
 
 
 def _document(fit: "HullWhiteFit") -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from jobs.cli import output
-from jobs.cli.figures import ChartOption, save_chart
+from jobs.cli.figures import ChartOption, save_chart, wrote
 from jobs.cli.options import date_option
 from jobs.cli.reading import laid_over, reads_files
 from monitor.errors import InputError
@@ -49,7 +49,7 @@ def trade(
         booked = book and bool(suggestion.trade.legs)
         said = book_trade(workspace, suggestion) + follow_up(workspace) if booked else []
     document = suggestion.document | {"booked": booked, "files": files, "notes": suggestion.document["notes"] + said}
-    output.emit(document, *trade_parts(document), *(f"Wrote {file}" for file in files), workspace.settings.notice)
+    output.emit(document, *trade_parts(document), wrote(files), workspace.settings.notice)
 
 
 COMMANDS = {"hedge trade": trade}

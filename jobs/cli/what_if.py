@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from jobs.cli import output
-from jobs.cli.figures import ChartOption, save_chart
+from jobs.cli.figures import ChartOption, save_chart, wrote
 from jobs.cli.options import BlockOption, date_option
 from monitor.errors import InputError
 from valuation.curves.tenors import tenor_label, tenor_years
@@ -57,9 +57,7 @@ def what_if(
         results = [job.what_if(workspace, each, shock, date) for each in workspace.blocks(block)]
     files = save_chart(chart, lambda file_type: gaps_chart(results, "After the shock", file_type))
     parts = [part for result in results for part in (*what_if_parts(result), " ")]
-    output.emit(
-        {"blocks": results, "files": files}, *parts, *(f"Wrote {file}" for file in files), workspace.settings.notice
-    )
+    output.emit({"blocks": results, "files": files}, *parts, wrote(files), workspace.settings.notice)
 
 
 def _pairs(flag: str, texts: list[str] | None, spell: Callable[[str], str]) -> dict[str, str]:

@@ -99,7 +99,7 @@ def dedication_chart(document: dict[str, Any], file_type: str) -> bytes:
                 title="Cost against the width of the bounds", xlabel="Highest rate less lowest", ylabel="Cost"
             )
             panels[1].xaxis.set_major_formatter(PercentFormatter(1))
-            panels[1].legend()
+            panels[1].legend(loc="lower right", frameon=True)
         for panel in panels:
             panel.yaxis.set_major_formatter(EngFormatter(sep=""))
         return render(figure, file_type)

@@ -5,6 +5,10 @@ from typing import Any
 
 from monitor.reports.table import WHOLE, Column, Table
 
+Point = tuple[float, float]
+
+_LETTER, _LINE = 0.019, 0.065
+"""The width of a label's letter and the height of its line, as shares of the largest cost and volatility."""
 _FIGURES = {
     "breakage": "Breakage",
     "volatility": "Daily volatility",
@@ -47,11 +51,12 @@ def frontier_chart(rules: Sequence[Mapping[str, Any]], title: str, file_type: st
                 (True, ORANGE, "o", "At a multiple of the limits"),
             ):
                 points = [_point(rule) for rule in family if (rule["timing"] == "limit") == is_limit]
-                axes.plot(
-                    *zip(*points, strict=True), marker, color=colour, markersize=5 if is_limit else 7, label=label
-                )
-            for point, names in _labels(family, rules).items():
-                axes.annotate(", ".join(names), point, xytext=(6, 5), textcoords="offset points", color=INK, size=8)
+                size = 5 if is_limit else 7
+                axes.plot(*zip(*points, strict=True), marker, color=colour, markersize=size, label=label, clip_on=False)
+            for point, text, line_up in _labels(family, rules):
+                leader = {"arrowstyle": "-", "color": GRID, "relpos": (0, 0)} if line_up else None
+                offset = 6, 5 + 11 * line_up
+                axes.annotate(text, point, offset, textcoords="offset points", color=INK, size=8, arrowprops=leader)
             axes.set_title("Durations and convexity matched" if matched else "Durations matched", weight="normal")
             axes.set_xlabel("Dealing cost")
             axes.margins(0.15)
@@ -62,19 +67,25 @@ def frontier_chart(rules: Sequence[Mapping[str, Any]], title: str, file_type: st
         return render(figure, file_type)
 
 
-def _point(rule: Mapping[str, Any]) -> tuple[float, float]:
+def _point(rule: Mapping[str, Any]) -> Point:
     return rule["cost"], rule["volatility"] or 0.0
 
 
-def _labels(
-    family: Sequence[Mapping[str, Any]], rules: Sequence[Mapping[str, Any]]
-) -> dict[tuple[float, float], list[str]]:
-    """Points so close that their labels would collide share one."""
-    width, height = (max(values) for values in zip(*map(_point, rules), strict=True))
-    labels: dict[tuple[float, float], list[str]] = {}
+def _labels(family: Sequence[Mapping[str, Any]], rules: Sequence[Mapping[str, Any]]) -> list[tuple[Point, str, int]]:
+    """Each label's point, its text, and the lines that it is raised by to clear the others. Twin points share one."""
+    width, height = (max(values) or 1.0 for values in zip(*map(_point, rules), strict=True))
+    names: dict[Point, list[str]] = {}
     for rule in family:
         x, y = _point(rule)
-        near = (other for other in labels if abs(other[0] - x) <= 0.14 * width and abs(other[1] - y) <= 0.05 * height)
+        twins = (other for other in names if abs(other[0] - x) <= 0.02 * width and abs(other[1] - y) <= 0.02 * height)
         name = rule["timing"] if rule["limit_scale"] is None else f"×{rule['limit_scale']:g}"
-        labels.setdefault(next(near, (x, y)), []).append(name)
+        names.setdefault(next(twins, (x, y)), []).append(name)
+    labels, starts = [], list[Point]()
+    for (x, y), together in sorted(names.items(), reverse=True):
+        text, line_up = ", ".join(together), 0
+        end = x / width + (len(text) + 1) * _LETTER
+        while any(start < end and abs(y / height + line_up * _LINE - at) < 0.9 * _LINE for start, at in starts):
+            line_up += 1
+        starts.append((x / width, y / height + line_up * _LINE))
+        labels.append(((x, y), text, line_up))
     return labels

@@ -43,7 +43,8 @@ def test_importing_holdings_restates_the_days_with_a_full_revaluation_beside_the
     assert position["market_value"] == pytest.approx(13.5e6)
     assert not any(day["assets_matched"] for day in days)
     assert full == pytest.approx(zero.value(spec, last) - 13.5e6)
-    assert 0 < abs(full - constant) < 0.01 * abs(full)
+    by_dv01s_alone = np.array(list(position["dv01"].values())) @ (last - opening) * 1e4
+    assert 0 < abs(full - constant) < abs(full - by_dv01s_alone) / 2
 
 
 def test_durations_are_stored_once(sample):
@@ -61,7 +62,7 @@ def test_durations_are_stored_once(sample):
         ("B,bond", "B,mortgage", 'line 4, type: "mortgage" is not one of'),
         ("101.5", "", "line 4, price: the value is missing"),
         ("101.5", "1.015", "line 4: the price, 1.015, is far from"),
-        ("2025-04-28", "2023-03-10", "line 5: the swap needs a fixing"),
+        ("2035-04-28,2025-04-28", "2035-03-10,2023-03-10", "line 5: the swap needs a fixing"),
         (f"{START},C", "2023-09-29,C", "line 2: holdings are valued on the curve of their date"),
     ],
 )

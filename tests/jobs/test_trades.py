@@ -117,6 +117,26 @@ def test_booked_swaps_join_the_holdings_that_are_revalued(tmp_path):
     assert day["asset_change_full"] == pytest.approx(day["asset_change"], rel=0.01)
 
 
+def test_holdings_whose_durations_have_drifted_are_pointed_out_until_they_are_imported_again(tmp_path):
+    sample = sample_workspace(tmp_path, limits=LIMITS)
+    held = sample.write("held.csv", "id,type,face,price,maturity\nZ,zero,30000000,45,2045-04-28\n")
+    sample("assets", "import", held, "--date", START)
+    sample("run", "--date", DAY)
+    assert f"Import the holdings of {DAY}" in " ".join(trade(sample)["notes"])
+    sample("assets", "import", held, "--date", DAY)
+    assert "Import the holdings" not in " ".join(trade(sample)["notes"])
+
+
+def test_a_limit_on_surplus_volatility_alone_gets_a_trade_that_clears_it(tmp_path):
+    sample = sample_workspace(tmp_path, limits="surplus_volatility = { warning = 0.004, breach = 0.008 }")
+    sample.import_assets(START, 15e6, [0, 0, 0, 0, 4, 0, 0, 0])
+    sample("run", "--date", DAY)
+    assert open_limits(sample) == {"surplus_volatility"}
+    trade(sample, "--book")
+    assert stored_gaps(sample.days()[-1])["surplus_volatility"] == pytest.approx(0.002, rel=0.02)
+    assert open_limits(sample) == set()
+
+
 def test_a_trade_at_an_opening_is_not_hidden_by_a_position_dated_on_the_weekend(tmp_path):
     sample = sample_workspace(tmp_path, limits="")
     sample.import_assets("2023-04-30", 15e6, [0, 0, 0, 0, 4, 0, 0, 0])

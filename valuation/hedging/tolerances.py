@@ -18,9 +18,11 @@ class Tolerances:
     duration: float = inf
     mix: float = inf
     convexity: float = inf
+    volatility: float = inf
+    """Of surplus over a month. A trade aims at it; it triggers no trade in a replay."""
 
     def __mul__(self, scale: float) -> Self:
-        return type(self)(self.key_rates * scale, self.duration * scale, self.mix * scale, self.convexity * scale)
+        return type(self)(**{name: level * scale for name, level in vars(self).items()})
 
     def without_convexity(self) -> Self:
         return replace(self, convexity=inf)

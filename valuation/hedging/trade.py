@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from valuation.assets.portfolio import Portfolio
+from valuation.curves.moves import MonthlyMoves
 from valuation.curves.spec import CurveSpec
 from valuation.hedging.exposure import Exposure
 from valuation.hedging.instruments import Instrument
@@ -48,6 +49,7 @@ def cheapest_trade(
     instruments: Sequence[Instrument],
     spec: CurveSpec,
     rates: Array,
+    moves: MonthlyMoves,
     warning: Tolerances,
     breach: Tolerances,
     trading: TradingSettings,
@@ -55,14 +57,15 @@ def cheapest_trade(
 ) -> Trade:
     """The trade, in whole lots, that brings each gap within `trading.aim` of its warning level at least cost.
 
-    The key-rate gaps, the duration gap and the mix come first. If they cannot all reach the aim, the trade gets as
-    near as it can, curing breaches before warnings. Convexity is then held to the tightest level that it can still
-    reach; if it can reach none, nothing is spent on it. Swaps and bonds buy convexity dearly, so a convexity gap that
-    is clear of its warning level is only kept clear. To be clear is to be the share `margin` below that level.
+    The key-rate gaps, the duration gap, the mix and the volatility of surplus under `moves` come first. If they cannot
+    all reach the aim, the trade gets as near as it can, curing breaches before warnings. Convexity is then held to the
+    tightest level that it can still reach; if it can reach none, nothing is spent on it. Swaps and bonds buy convexity
+    dearly, so a convexity gap that is clear of its warning level is only kept clear. To be clear is to be the share
+    `margin` below that level.
     """
     dv01 = np.array([each.unit.dv01(spec, rates) for each in instruments]).T
     second = np.array([each.unit.second_derivative(spec, rates) for each in instruments])
-    effects = _effects(exposure, instruments, dv01, second, trading)
+    effects = _effects(exposure, instruments, dv01, second, moves, trading)
     clear = warning * (1 - margin)
     aim = warning * min(trading.aim, 1 - margin)
     if abs(effects.convexity_gap) <= clear.convexity:
@@ -84,9 +87,14 @@ def cheapest_trade(
 
 
 def _effects(
-    exposure: Exposure, instruments: Sequence[Instrument], dv01: Array, second: Array, trading: TradingSettings
+    exposure: Exposure,
+    instruments: Sequence[Instrument],
+    dv01: Array,
+    second: Array,
+    moves: MonthlyMoves,
+    trading: TradingSettings,
 ) -> Effects:
-    size = abs(exposure.pvfb)
+    size, (deviations, shapes) = abs(exposure.pvfb), moves.components()
     lot, cost, most_bought, most_sold = np.array(
         [(each.lot, each.cost, each.most_bought, each.most_sold) for each in instruments]
     ).T
@@ -94,6 +102,7 @@ def _effects(
         liability=-exposure.liability_dv01 / (size * BP),
         assets=-exposure.asset_dv01 / (size * BP),
         convexity_gap=(exposure.asset_second - exposure.liability_second) / size,
+        risks=deviations[:, None] * shapes,
         durations=-dv01 * lot / (size * BP),
         convexities=second * lot / size,
         costs=cost * lot,

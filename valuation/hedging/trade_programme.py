@@ -3,6 +3,9 @@
 With x lots of each instrument the assets' key-rate durations are a = a₀ + D·x, so every gap but the mix is linear in
 x. The mix, ½Σ|a/S − l| with S = Σ|a| and l the liability's shares, is within m when Σ|a − l·S| ≤ 2m·S. One binary
 variable for each key rate gives the sign of its a, and so makes S linear too.
+
+The volatility of surplus is the length of a vector that is linear in x. It is built up one coordinate at a time, with a
+polygon in place of each circle (Ben-Tal and Nemirovski 2001), which never understates it.
 """
 
 from collections.abc import Sequence
@@ -24,10 +27,12 @@ INSIDE = 1 - 1e-4
 SEVERITY = (1.0, 10.0, 100.0, 1000.0)
 """The weights of an excess over each level: the aim, that which clears an alert, warning and breach."""
 TIDINESS = 0.02
-"""Among trades that cost much the same, prefer smaller key-rate gaps: a year of gap left open counts as this share of
-the least that it could cost to close."""
+"""Among trades that cost much the same, prefer smaller key-rate gaps and a steadier surplus: a year of gap left open,
+or the volatility that it could bring, counts as this share of the least that it could cost to close."""
 MOST_NODES = 2_000
 """The search is bounded by work and not by time, so that every machine suggests the same trade."""
+_SIDES = 8
+"""Of the polygon, in a quarter of a circle. A length is overstated by at most 0.5% for each coordinate added."""
 _SMALL = 1e-6
 _SOLVER_SMALLEST = 1e-9
 
@@ -40,6 +45,8 @@ class Effects:
     """Key-rate durations, (K,)."""
     assets: Array
     convexity_gap: float
+    risks: Array
+    """(K, K): a month's standard deviation of each principal component, largest first, per year of each gap."""
     durations: Array
     """(K, I)"""
     convexities: Array
@@ -85,10 +92,11 @@ class Programme:
         )
         if levels[0].mix < inf:
             self._limit_mix(assets)
+        volatility = self._limit_volatility()
         self._convexity = self._size(self._linear(effects.convexity_gap, effects.convexities))
 
         per_year = float((effects.costs / np.abs(effects.durations).sum(axis=0).clip(1e-300)).min())
-        self._cost = dealing * (1 / per_year) + TIDINESS * solver.qsum(sizes)
+        self._cost = dealing * (1 / per_year) + TIDINESS * solver.qsum([*sizes, volatility])
 
     def solve(self) -> Solution:
         aim = self._levels[0].convexity
@@ -179,6 +187,25 @@ class Programme:
             # The margin rules out assets with no DV01 at all, which would otherwise pass as 0 ≤ 0.
             margin = 2 * level.mix * scale * (1 - INSIDE)
             self._limit(apart - 2 * level.mix * total + margin, severity / (2 * level.mix * scale))
+
+    def _limit_volatility(self) -> Expression:
+        """Returns the volatility, in years of gap at the most volatile key rate."""
+        effects, solver = self._effects, self._solver
+        unit = float(np.linalg.norm(effects.risks, axis=0).max()) or 1.0
+        risks = effects.risks[::-1] / unit
+        length, *sides = (
+            self._size(self._linear(start, row))
+            for start, row in zip(risks @ (effects.assets - effects.liability), risks @ effects.durations, strict=True)
+        )
+        angles = (np.arange(_SIDES) + 0.5) * np.pi / (2 * _SIDES)
+        normals = np.column_stack([np.cos(angles), np.sin(angles)]) / np.cos(angles[0])
+        for side in sides:
+            shorter, length = length, solver.addVariable()
+            solver.addConstrs(length >= across * shorter + up * side for across, up in normals.tolist())
+        for level, severity in zip(self._levels, SEVERITY, strict=True):
+            if level.volatility < inf:
+                self._limit(length - level.volatility / unit, severity * unit / level.volatility)
+        return length
 
     def _limit(self, beyond: Expression, weight: float) -> None:
         excess = self._solver.addVariable()

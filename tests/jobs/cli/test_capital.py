@@ -133,3 +133,8 @@ def test_a_care_block_runs_off_with_its_own_premiums(tmp_path):
     assert found["bases"]["premium"] == pytest.approx(18.8e6, rel=0.03)
     assert found["lifetime_return"] == pytest.approx(0.04)
     assert "Over the whole run-off" in almwatch(*care, "capital", "factors").out
+
+    with (tmp_path / "care" / "almwatch.toml").open("a") as settings:
+        settings.write("[blocks.capital_factors]\npremium = 0.2\nclaims = 0.5\n")
+    charges = almwatch(*care, "capital", "factors", "--factor", "claims=0", "--json").json["charges"]
+    assert (charges["premium"], charges["claims"]) == pytest.approx((2 * found["charges"]["premium"], 0))

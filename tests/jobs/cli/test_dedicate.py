@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.support.cli import almwatch
@@ -54,7 +56,9 @@ def test_immunization_at_the_rate_or_in_the_middle_of_the_bounds(dedicate, optio
 
 
 def test_immunization_with_no_rate_says_which_it_took(dedicate):
-    assert "4.302% is the yield of the bonds" in dedicate("immunize").out
+    rate = dedicate("immunize", "--json").json["rate"]
+    assert 100 / 96 / (1 + rate) + 100 / 88 / (1 + rate) ** 3 == pytest.approx(2)
+    assert f"{rate:.3%} is the yield of the bonds" in dedicate("immunize").out
 
 
 def test_bounds_by_period_from_a_file(dedicate, tmp_path):
@@ -88,7 +92,9 @@ def test_an_infeasible_problem_says_what_cannot_be_met_and_cash_mends_it(dedicat
 def test_many_dates_are_shown_by_year_and_drawn(dedicate, tmp_path):
     monthly = "time,amount\n" + "".join(f"{month / 12},100\n" for month in range(12, 61))
     shown = dedicate("risk-control", "--min-rate", "0", "--max-rate", "6%", "--chart", "plan.png", owed=monthly).out
-    assert shown.count(" 1,200.00") == 4
+    due_by_year = re.findall(r"^ *([1-5]) +[\d,.]+ +([\d,.]+) +-?[\d,.]+$", shown, re.MULTILINE)
+    assert due_by_year == [("1", "100.00"), *((year, "1,200.00") for year in "2345")]
+    assert "Wrote " in shown
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -64,7 +64,8 @@ def test_a_block_and_its_own_file_agree(fixed):
 def test_a_block_with_options_has_the_proxys_measures_and_says_which_it_lacks(proxied):
     found = proxied("risk", "vulnerability", "--json").json
     owed = found["liabilities"]
-    assert owed["effective_convexity"] == pytest.approx(2e10 / owed["value"], rel=1e-4)
+    assert owed["effective_convexity"] == pytest.approx(proxied.days()[-1]["convexity"])
+    assert owed["effective_convexity"] == pytest.approx(2e10 / owed["value"], rel=0.01)
     assert owed["indexes"]["permanent"] == pytest.approx(owed["effective_duration"], rel=0.02)
     assert owed["indexes"]["transient"] == pytest.approx(0.75 * owed["indexes"]["permanent"], rel=0.02)
     assert owed["macaulay_duration"] is owed["m_squared"] is owed["worst_case_index"] is None

@@ -64,7 +64,9 @@ def test_a_bond_has_quantlibs_spread_and_its_value_on_another_curve(handle, term
 
 def quantlib_swap(swap, handle, spread):
     tenor = ql.Period(12 // swap.floating_frequency, ql.Months)
-    index = ql.IborIndex("rate", tenor, 0, ql.USDCurrency(), ql.NullCalendar(), ql.Unadjusted, False, ql.Actual360(), handle)
+    index = ql.IborIndex(
+        "rate", tenor, 0, ql.USDCurrency(), ql.NullCalendar(), ql.Unadjusted, False, ql.Actual360(), handle
+    )
     floating = quantlib.schedule(swap.fixed, swap.floating_frequency)
     index.clearFixings()
     if swap.fixing is not None:
@@ -91,7 +93,9 @@ def quantlib_swap(swap, handle, spread):
     floating_frequency=st.sampled_from(FREQUENCIES),
     spread=st.sampled_from([0.0, 0.002]),
 )
-def test_seasoned_spot_and_forward_swaps_agree_with_quantlib(handle, terms, start, notional, floating_frequency, spread):
+def test_seasoned_spot_and_forward_swaps_agree_with_quantlib(
+    handle, terms, start, notional, floating_frequency, spread
+):
     handle.linkTo(structure(RATES))
     terms = replace(terms, issue=start, maturity=max(terms.maturity, start + dt.timedelta(400)))
     ours = Swap(notional, terms, floating_frequency, fixing=0.0123 if start < TODAY else None)

@@ -23,7 +23,13 @@ def simulated(seed, days=45):
     values, day = faces * np.exp(-rates * times), np.arange(1, days + 1)
     pvfb = values.sum(axis=1)
     return History(
-        np.diff(rates, axis=0), np.diff(pvfb), pvfb, -values * times / 1e4, values @ times**2, day % 5 == 0, day % 21 == 0
+        np.diff(rates, axis=0),
+        np.diff(pvfb),
+        pvfb,
+        -values * times / 1e4,
+        values @ times**2,
+        day % 5 == 0,
+        day % 21 == 0,
     )
 
 
@@ -31,7 +37,9 @@ def plainly(history, rule):
     """One day at a time, with the daily run's own asset position and gaps."""
 
     def reset(close):
-        return AssetPosition(dt.date.min, 0, history.dv01[close], history.second_derivative[close] * rule.match_convexity)
+        return AssetPosition(
+            dt.date.min, 0, history.dv01[close], history.second_derivative[close] * rule.match_convexity
+        )
 
     assets, moved, rows = reset(0), np.zeros(3), []
     for day, move in enumerate(history.moves):

@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import minimize
 
 from monitor.gaps import measure_gaps
+from valuation.capital.surplus import surplus_moments
+from valuation.curves.moves import MonthlyMoves
 from valuation.curves.spec import CurveSpec
 from valuation.errors import ValuationError
 from valuation.hedging.exposure import Exposure
@@ -21,6 +24,7 @@ SPEC = CurveSpec()
 RATES = np.array([0.5, 0.7, 0.9, 1.1, 1.4, 1.8, 2.3, 3.1]) / 100
 LIABILITY = np.array([-20, 90, 0, 250, 300, -700, -350, -10]) * 1e3
 SECOND = 3e10
+MOVES = MonthlyMoves.built_in(SPEC.years)
 WARNING = Tolerances(key_rates=0.25, duration=0.25, mix=0.1)
 
 
@@ -31,7 +35,7 @@ def exposure(gaps, convexity_gap=0.0):
 def trade_for(before, warning=WARNING, margin=0.1, instruments=None, **settings):
     trading = TradingSettings(**settings)
     instruments = instruments or par_swaps(SPEC, RATES, trading)
-    trade = cheapest_trade(before, instruments, SPEC, RATES, warning, warning * 2, trading, margin)
+    trade = cheapest_trade(before, instruments, SPEC, RATES, MOVES, warning, warning * 2, trading, margin)
     return trade, measure_gaps(**vars(trade.after))
 
 
@@ -80,15 +84,17 @@ def test_no_combination_of_lots_is_cheaper(seed):
     costs = dict(zip(("2y", "5y", "7y", "10y"), random.uniform(1e-5, 6e-5, 4), strict=True))
     trading = TradingSettings(swap_tenors=tuple(costs), swap_cost_by_tenor=costs, swap_lot=25e6, ticket_cost=400 * seed)
     swaps, warning = par_swaps(spec, rates, trading), Tolerances(0.4, 0.3, 0.16)
-    trade = cheapest_trade(before, swaps, spec, rates, warning, warning * 2, trading)
+    trade = cheapest_trade(before, swaps, spec, rates, MonthlyMoves.built_in(spec.years), warning, warning * 2, trading)
 
     amounts = 25e6 * np.array(list(itertools.product(range(-12, 13), range(-7, 8), range(-6, 7), range(-5, 6))))
     assets = before.asset_dv01 + amounts @ np.array([swap.unit.dv01(spec, rates) for swap in swaps])
     gaps = (liability - assets) / 1e5
     mix = 0.5 * abs(assets / abs(assets).sum(axis=1, keepdims=True) - liability / abs(liability).sum()).sum(axis=1)
     allowed = (abs(gaps).max(axis=1) <= 0.2) & (abs(gaps.sum(axis=1)) <= 0.15) & (mix <= 0.08)
-    cheapest = (abs(amounts) @ [swap.cost for swap in swaps] + trading.ticket_cost * (amounts != 0).sum(axis=1))[allowed].min()
-    tie_break = TIDINESS * 0.6 * min(costs.values()) * 1e9
+    cheapest = (abs(amounts) @ [swap.cost for swap in swaps] + trading.ticket_cost * (amounts != 0).sum(axis=1))[
+        allowed
+    ].min()
+    tie_break = TIDINESS * 2 * 0.6 * min(costs.values()) * 1e9
     assert cheapest - 1e-6 <= trade.cost <= cheapest * 1.001 + tie_break
     assert trade.proven_cheapest
 
@@ -97,6 +103,35 @@ def test_a_limit_on_duration_alone_is_met_where_the_gap_is():
     trade, _ = trade_for(exposure([0, 0, 0, 0, 0, 0, 0, -3]), Tolerances(duration=1))
     assert max(trade.legs, key=lambda leg: leg.cost).instrument.name == "30y"
     assert max(leg.cost for leg in trade.legs) > 0.99 * trade.cost
+
+
+def volatility(exposure):
+    return surplus_moments(exposure.asset_dv01 - exposure.liability_dv01, MOVES).std_dev / exposure.pvfb
+
+
+def test_of_trades_that_cost_the_same_the_one_that_steadies_the_surplus_is_taken():
+    """A long liability's gaps on a spline alternate in sign, and a swap at any positive one would close the total."""
+    before, limit = exposure([0, 0, 0.3, -1, 2, -3.6, 3.6, 1.5]), Tolerances(duration=4)
+    trade, _ = trade_for(before, limit)
+    short, _ = trade_for(before, limit, swap_tenors=("3y", "5y"))
+    assert trade.cost == pytest.approx(short.cost, rel=0.01)
+    assert volatility(trade.after) < 0.98 * volatility(short.after)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_limit_on_volatility_is_met_at_the_cost_that_a_smooth_solver_finds(seed):
+    before, aim = exposure(np.random.default_rng(seed).uniform(-0.3, 0.8, 8)), 0.0005
+    trade, _ = trade_for(before, Tolerances(volatility=2 * aim))
+    gaps = measure_gaps(**vars(before)).key_rates
+
+    def slack(bought_and_sold):
+        left = gaps + bought_and_sold[:8] - bought_and_sold[8:]
+        return 1 - left @ MOVES.covariance @ left / aim**2
+
+    start = np.maximum([*-gaps, *gaps], 0)
+    years_dealt = minimize(np.sum, start, bounds=[(0, None)] * 16, constraints={"type": "ineq", "fun": slack}).fun
+    assert volatility(trade.after) <= aim
+    assert trade.cost == pytest.approx(0.25e5 * years_dealt, rel=0.02)
 
 
 def test_assets_held_in_cash_do_not_pass_for_a_matched_mix():

@@ -54,7 +54,7 @@ class RateBounds:
         """The level low and high rates that give the same growth over this many years."""
         years = horizon or self.ends[0]
         low, high = self.growth(np.array([years]))
-        return float(low[0] ** (1 / years) - 1), float(high[0] ** (1 / years) - 1)
+        return round(float(low[0] ** (1 / years) - 1), 12), round(float(high[0] ** (1 / years) - 1), 12)
 
 
 @dataclass(frozen=True)
