@@ -58,13 +58,13 @@ recipients = ["asset-managers@example.com"]
 
 _LIMITS = {
     "annuity": {
-        "duration_gap": (0.5, 0.75),
-        "key_rate_gap": (0.4, 0.6),
-        "key_rate_mix": (0.15, 0.25),
+        "duration_gap": (0.25, 0.45),
+        "key_rate_gap": (0.5, 1.0),
+        "key_rate_mix": (0.15, 0.3),
         "convexity_gap": (200, 300),
         "third_order": (30_000, 50_000),
-        "breakage_mtd": (0.001, 0.002),
-        "hedge_drift": (0.3, 0.5),
+        "breakage_mtd": (0.0005, 0.001),
+        "hedge_drift": (0.3, 0.6),
         "surplus_volatility": (0.002, 0.003),
     },
     "ltc": {

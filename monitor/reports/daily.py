@@ -11,9 +11,11 @@ _MONEY = {
     "PVFB": "pvfb",
     "DV01": "dv01",
     "Asset change": "asset_change",
+    "Revalued in full": "asset_change_full",
     "Liability change": "liability_change",
     "Breakage": "breakage",
     "Month to date": "breakage_mtd",
+    "Other drivers": "driver_change",
 }
 
 
@@ -32,10 +34,14 @@ def flags(day: Day) -> list[str]:
 def daily_table(days: Sequence[Day], currency: str) -> Table:
     """One row for each day and block, and a total for each date that has several blocks."""
     several = len({day.block for day in days})
-    figures = _MONEY | ({"Other drivers": "driver_change"} if any(day.drivers for day in days) else {})
+    figures = dict(_MONEY)
+    if all(day.asset_change_full is None for day in days):
+        del figures["Revalued in full"]
+    if not any(day.drivers for day in days):
+        del figures["Other drivers"]
 
-    def money(days: Sequence[Day]) -> list[float]:
-        return [sum(_figure(day, field) for day in days) for field in figures.values()]
+    def money(days: Sequence[Day]) -> list[float | None]:
+        return [_total(days, field) for field in figures.values()]
 
     rows: list[list[Cell]] = []
     for date, group in groupby(days, key=lambda day: day.date):
@@ -97,5 +103,6 @@ def caveats(days: Sequence[Day]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _figure(day: Day, field: str) -> float:
-    return sum(day.dv01.values()) if field == "dv01" else float(getattr(day, field))
+def _total(days: Sequence[Day], field: str) -> float | None:
+    values = [sum(day.dv01.values()) if field == "dv01" else getattr(day, field) for day in days]
+    return None if None in values else sum(values)
