@@ -13,7 +13,7 @@ from monitor.reports.table import Table
 from monitor.store.days import latest_date, read_days
 from valuation.errors import ValuationError
 
-GAP_MEASURES = ("duration_gap", "key_rate_gap", "key_rate_mix", "convexity_gap")
+GAP_MEASURES = ("duration_gap", "key_rate_gap", "key_rate_mix", "convexity_gap", "surplus_volatility")
 
 _CHART_PERIOD = dt.timedelta(days=42)
 _MOST_PANELS = 2

@@ -43,7 +43,7 @@ def take_inbox(workspace: Workspace, should_stop: Callable[[], bool] = lambda: F
                 if should_stop():
                     return taken
                 try:
-                    _refuse_if_cut_short(path)
+                    refuse_if_cut_short(path)
                     store = read(workspace, path)
                     if _stamp(path) == stamp:
                         store()
@@ -84,7 +84,7 @@ def _stamp(path: Path) -> tuple[int, int] | None:
 
 def _settled(folder: Path, settle_seconds: float) -> dict[Path, tuple[int, int]]:
     """The files that nothing is writing to. If any was touched a moment ago, wait to see whether it still grows."""
-    stamps = {path: stamp for path in _candidates(folder) if (stamp := _stamp(path))}
+    stamps = {path: stamp for path in waiting_files(folder) if (stamp := _stamp(path))}
     if stamps:
         quiet_for = time.time() - max(modified for modified, _ in stamps.values()) / 1e9
         time.sleep(min(max(settle_seconds - quiet_for, 0), settle_seconds))
@@ -92,7 +92,9 @@ def _settled(folder: Path, settle_seconds: float) -> dict[Path, tuple[int, int]]
     return {path: stamps[path] for path in in_order if _stamp(path) == stamps[path]}
 
 
-def _candidates(folder: Path) -> list[Path]:
+def waiting_files(folder: Path) -> list[Path]:
+    """The folder's files, less those that are hidden, unfinished or clutter."""
+
     def is_meant(name: str) -> bool:
         return not (name.startswith((".", "~$", "readme")) or name.endswith(_UNFINISHED) or name in _CLUTTER)
 
@@ -101,7 +103,7 @@ def _candidates(folder: Path) -> list[Path]:
     )
 
 
-def _refuse_if_cut_short(path: Path) -> None:
+def refuse_if_cut_short(path: Path) -> None:
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
         tail = file.read(_TAIL_BYTES)
@@ -120,7 +122,7 @@ def looks_cut_short(tail: bytes) -> bool:
         return False
     delimiter = next((mark for mark in (b"\t", b";", b",") if mark in lines[-2]), None)
     rows = [re.sub(rb'"[^"]*"', b'""', line).strip(b"\r").split(delimiter) for line in lines[-4:]]
-    if len(rows[-1]) < len(rows[-2]) or rows[-1][-1].count(b'"') == 1:
+    if len(rows[-1]) < len(rows[-2]) or b",".join(rows[-1]).count(b'"') % 2:
         return True
     *cells, last = (cell.strip() for row in rows for cell in row)
     if not last:

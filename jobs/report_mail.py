@@ -1,6 +1,6 @@
 """Writes each month's report once the month is closed, and again if it is restated, and puts it in the outbox."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,21 +26,25 @@ class _Due:
     restated: bool
 
 
+@dataclass(frozen=True)
+class _Written(_Due):
+    files: Sequence[Path]
+    paragraphs: Sequence[str]
+
+
 def issue_reports(workspace: Workspace) -> list[Path]:
     """Write the reports that are due, and queue one email with them for each recipient. Returns the files."""
     with workspace.lock():
         if not (due := _due(workspace)):
             return []
-        from jobs.report import write_report
-
-        files = {report: write_report(workspace, report.month) for report in due}
-        letter, now = _letter(workspace, files), workspace.now()
+        written = [_write(workspace, report) for report in due]
+        letter, now = _letter(workspace, written), workspace.now()
         with workspace.database.write() as connection:
             for address in addresses(workspace, for_report=True):
                 outbox.queue(connection, letter.addressed(workspace.settings.mail.sender, address, now), now)
             for report in due:
                 save_issued(connection, report.month, report.edition, now)
-    return [file for its in files.values() for file in its]
+    return [file for report in written for file in report.files]
 
 
 def _due(workspace: Workspace) -> list[_Due]:
@@ -59,23 +63,33 @@ def _due(workspace: Workspace) -> list[_Due]:
     ]
 
 
-def _letter(workspace: Workspace, files: Mapping[_Due, Sequence[Path]]) -> "Letter":
+def _write(workspace: Workspace, due: _Due) -> _Written:
+    """The email's words are those of the report's first page, so that the two cannot disagree."""
+    from jobs.report import write_facts
+    from jobs.report_facts import read_facts
+    from monitor.reports.monthly.outline import in_brief
+
+    facts = read_facts(workspace, due.month)
+    paragraphs = [*in_brief(facts), *_by_block(workspace, due)]
+    return _Written(due.month, due.edition, due.restated, write_facts(workspace, facts), paragraphs)
+
+
+def _letter(workspace: Workspace, due: Sequence[_Written]) -> "Letter":
     from monitor.alerts.letter import Letter
 
-    due = list(files)
     earlier, attached = due[:-_MOST_MONTHS_ATTACHED], due[-_MOST_MONTHS_ATTACHED:]
     period = due[0].month if len(due) == 1 else f"{due[0].month} to {due[-1].month}"
     title = f"{'Restated report' if all(report.restated for report in due) else 'Monthly report'}, {period}"
-    paragraphs = [line for report in attached for line in _summary(workspace, report)]
+    paragraphs = [line for report in attached for line in report.paragraphs]
     if restated := [report.month for report in due if report.restated]:
         paragraphs.append(f"Inputs have changed for {', '.join(restated)}. This replaces what was sent before.")
     if earlier:
         paragraphs.append(f"The reports for {', '.join(report.month for report in earlier)} are in reports/.")
     letter = Letter.from_template("note", title, workspace.settings.notice, title=title, paragraphs=paragraphs)
-    return replace(letter, attachments={file.name: file.read_bytes() for report in attached for file in files[report]})
+    return replace(letter, attachments={file.name: file.read_bytes() for report in attached for file in report.files})
 
 
-def _summary(workspace: Workspace, report: _Due) -> list[str]:
+def _by_block(workspace: Workspace, report: _Due) -> list[str]:
     start = month_start(report.month)
     with workspace.database.read() as connection:
         last_days = {day.block: day for day in read_days(connection, start, month_end(start))}

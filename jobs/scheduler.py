@@ -13,6 +13,7 @@ from apscheduler.triggers.cron import CronTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 
 from jobs.logs import log
+from jobs.run_result import Failure, RunResult
 from jobs.settings.reader import read_settings
 from jobs.settings.schedule import ScheduleSettings
 from jobs.unattended import wake
@@ -36,6 +37,7 @@ class Scheduler:
         self.timer = BackgroundScheduler(timezone=dt.UTC, job_defaults={"misfire_grace_time": None, "coalesce": True})
         self.wakes = self.failures = 0
         self._stopping = False
+        self._logged: list[Failure] = []
         self._bell: SimpleQueue[None] = SimpleQueue()  # unlike an Event, safe to use from a signal handler
 
     def run(self) -> None:
@@ -63,11 +65,25 @@ class Scheduler:
                 if workspace.settings.schedule != self.schedule:
                     self.schedule = workspace.settings.schedule
                     self._set_triggers()
-                wake(workspace, lambda: self._stopping)
+                self._log(wake(workspace, lambda: self._stopping))
         except Exception as error:
             self.failures += 1
             foreseen = isinstance(error, AlmwatchError | OSError)
             log.error("The run failed, and will be tried again: %s", error, exc_info=not foreseen)
+
+    def _log(self, result: RunResult) -> None:
+        """What the wake did. A failure that lasts is logged when it begins, and not again at every poll."""
+        for opening in result.calibrated:
+            log.info("Calibrated %s for %s", opening.block, opening.date)
+        for verb, days in (("Stored", result.days), ("Restated", result.restated)):
+            for day in days:
+                log.info("%s %s for %s", verb, day.date, day.block)
+        for missed in result.missed:
+            log.warning("Missed %s for %s. %s", missed.date, missed.block, missed.reason)
+        for failure in result.failures:
+            if failure not in self._logged:
+                log.error("%s", failure.message)
+        self._logged = result.failures
 
     def _set_triggers(self) -> None:
         schedule = self.schedule

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from jobs.curves import import_curves
 from jobs.daily import run_days
+from jobs.dashboard import refresh_dashboard
 from jobs.inbox import take_inbox
 from jobs.logs import log
 from jobs.notify import notify
@@ -40,6 +41,8 @@ def wake(workspace: Workspace, should_stop: Callable[[], bool] = lambda: False) 
             with watch.step("report_failed", "The monthly report could not be written."):
                 for file in issue_reports(workspace):
                     log.info("Wrote %s", file)
+            with watch.step("dashboard_failed", "The dashboard could not be refreshed."):
+                refresh_dashboard(workspace)
         notify(workspace)
     result.failures += watch.failures
     return result

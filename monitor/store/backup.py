@@ -20,7 +20,7 @@ def back_up(database: Database, target: Path) -> Path:
     if database.sqlite_file:
         copy_sqlite(database, target)
     else:
-        _write_whole(target, lambda draft: _dump_postgres(database, draft))
+        _write_whole(target, lambda draft: _dump_postgres(database, draft, target))
     return target.resolve()
 
 
@@ -30,12 +30,12 @@ def copy_sqlite(database: Database, target: Path) -> None:
             with closing(sqlite3.connect(str(database.sqlite_file))) as source, closing(sqlite3.connect(draft)) as to:
                 source.backup(to)
         except sqlite3.Error as error:
-            raise DatabaseError(f"{database} could not be copied to {target}: {error}.") from error
+            raise DatabaseError(f"{database} could not be backed up to {target}: {error}.") from error
 
     _write_whole(target, copy)
 
 
-def _dump_postgres(database: Database, draft: Path) -> None:
+def _dump_postgres(database: Database, draft: Path, target: Path) -> None:
     program = shutil.which("pg_dump")
     if program is None:
         raise DatabaseError("Backing up PostgreSQL needs its pg_dump program on the PATH.")
@@ -50,7 +50,8 @@ def _dump_postgres(database: Database, draft: Path) -> None:
         text=True,
     )
     if dump.returncode:
-        raise DatabaseError(f"{database} could not be backed up: {dump.stderr.strip()}")
+        cause = dump.stderr.strip() or f"pg_dump ended with status {dump.returncode}."
+        raise DatabaseError(f"{database} could not be backed up to {target}: {cause}")
 
 
 def _write_whole(target: Path, write: Callable[[Path], None]) -> None:

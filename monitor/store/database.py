@@ -1,7 +1,7 @@
 """Connections to SQLite or PostgreSQL, with their failures put into words."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,8 @@ import sqlalchemy as sa
 from monitor.errors import AlmwatchError, InputError
 
 _SQLITE_WAIT_SECONDS = 120
-_CONNECT_SECONDS = 15
+_SERVER_PATIENCE = {"connect_timeout": 15, "keepalives_idle": 60, "keepalives_interval": 10, "keepalives_count": 6}
+"""In seconds. The keepalives make a server that has vanished an error in two minutes, where it would be a long hang."""
 
 
 class DatabaseError(AlmwatchError):
@@ -26,7 +27,9 @@ class Database:
         """A relative SQLite path in `url` is taken from `folder`."""
         self.url = _parse(url, folder)
         self.sqlite_file = Path(str(self.url.database)) if self.url.drivername == "sqlite" else None
-        arguments = {"timeout": _SQLITE_WAIT_SECONDS} if self.sqlite_file else {"connect_timeout": _CONNECT_SECONDS}
+        self.before_commit: Callable[[sa.Connection], None] | None = None
+        """A check that every transaction must pass."""
+        arguments = {"timeout": _SQLITE_WAIT_SECONDS} if self.sqlite_file else _SERVER_PATIENCE
         try:
             self.engine = sa.create_engine(
                 self.url,
@@ -60,6 +63,8 @@ class Database:
             if self.sqlite_file:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
+            if self.before_commit:
+                self.before_commit(connection)
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -67,6 +72,8 @@ class Database:
             yield
         except sa.exc.DBAPIError as error:
             cause = str(error.orig).strip().partition("\n")[0].rstrip(".")
+            if cause == "disk I/O error":  # all that SQLite says of a quota, or of a disk that fills during a commit
+                cause += "; the disk may be full"
             raise DatabaseError(f"The database {self} failed: {cause}. The step under way was not stored.") from error
 
     def close(self) -> None:

@@ -109,19 +109,6 @@ def test_a_4xx_reply_is_retried_with_the_same_message_id(office, server, refusal
     assert len({message["Message-ID"] for message in server.offered}) == 1
 
 
-def test_dying_just_after_sending_repeats_the_very_same_email(office, server, monkeypatch):
-    def die(*arguments):
-        raise SystemExit(137)
-
-    office.store({"2024-03-01": WARNING})
-    with monkeypatch.context() as patch:
-        patch.setattr("monitor.store.outbox.record_sent", die)
-        office.cli("run", "--date", "2024-03-01", expect=137)
-    office.cli("run", "--date", "2024-03-01")
-    first, second = server.messages
-    assert first.as_bytes() == second.as_bytes()
-
-
 def test_two_workspaces_alike_never_share_a_message_id(tmp_path, server):
     for name in "ab":
         office = Office(tmp_path / name, server=server)

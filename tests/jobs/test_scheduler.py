@@ -54,7 +54,8 @@ def stored(office):
 
 def test_a_simulated_clock_through_2008_does_every_business_day_exactly_once(tmp_path, shared_data, monkeypatch):
     # Drawing would take most of the time, and other tests cover it.
-    monkeypatch.setattr("jobs.report.write_report", lambda workspace, month: [])
+    monkeypatch.setattr("jobs.report.write_facts", lambda workspace, facts: [])
+    monkeypatch.setattr("jobs.unattended.refresh_dashboard", lambda workspace: [])
     monkeypatch.setattr("jobs.alert_background.Backgrounds._draw", lambda *arguments: None)
     quotes, opening = read_curves(shared_data / "swap" / "fred").quotes, dt.date(2007, 12, 31)
     business_days = Calendar().between(opening, dt.date(2008, 12, 31))
@@ -142,6 +143,16 @@ def test_it_outlives_bad_settings_and_takes_up_new_ones(tmp_path, caplog):
     assert "hour='12'" in str(scheduler.timer.get_jobs()[0].trigger)
 
 
+def test_a_failure_that_lasts_is_logged_once(tmp_path, caplog):
+    office = Office(tmp_path)
+    office.set_clock("2024-03-01 21:00")
+    scheduler = Scheduler(tmp_path, lambda: office.now)
+    for _ in range(3):
+        scheduler.wake_once()
+    [error] = [record.message for record in caplog.records if record.levelname == "ERROR"]
+    assert "There is no curve for 2024-03-01" in error
+
+
 def test_two_schedulers_do_a_day_once_and_stop_cleanly_on_sigterm(tmp_path):
     today = Calendar().on_or_before(dt.datetime.now(NEW_YORK).date() - dt.timedelta(days=1))
     start = Calendar().on_or_before(today - dt.timedelta(days=1))
@@ -165,5 +176,6 @@ def test_two_schedulers_do_a_day_once_and_stop_cleanly_on_sigterm(tmp_path):
     for out, err in outputs:
         assert json.loads(out)["failures"] == 0
         assert [json.loads(line)["message"] for line in err.splitlines()][-1] == "Stopped"
+    assert sum(err.count(f"Stored {today} for plan".encode()) for _, err in outputs) == 1
     assert [each.day.date for each in stored(office)] == [today]
     assert len(server.to(DESK)) == 1

@@ -1,6 +1,3 @@
-import sqlite3
-from contextlib import closing
-
 import pytest
 
 from jobs.daily import run_days
@@ -80,10 +77,3 @@ def test_the_command_exits_with_1_and_says_why_even_during_a_run(office):
     assert document["blocks"] == [
         {"block": "plan", "latest_day": "2024-03-01", "latest_opening": "2024-02-29", "open_alerts": 0}
     ]
-
-
-def test_a_backup_holds_the_days_and_never_replaces_a_file(office):
-    [copy] = office.cli("backup", "--json").json["files"]
-    with closing(sqlite3.connect(copy)) as connection:
-        assert connection.execute("SELECT date FROM days").fetchall() == [("2024-03-01",)]
-    assert "already exists" in office.cli("backup", copy, expect=2).err

@@ -71,6 +71,17 @@ def test_an_unforeseen_failure_is_emailed_and_resolved_once_it_passes(office, mo
     assert office.alerts("limit", "state") == [("run_failed", "opened"), ("run_failed", "resolved")]
 
 
+def test_the_dashboard_is_refreshed_and_its_failure_holds_up_no_alert(office):
+    office.store({"2024-03-01": WARNING})
+    (office.root / "dashboard").write_text("in the way")
+    assert office.wake("2024-03-01 18:00").exit_code == 1
+    assert "dashboard could not be refreshed" in text_of(office.files_to(OPS)[0])
+    assert len(office.files_to(DESK)) == 1
+    (office.root / "dashboard").unlink()
+    assert office.wake().exit_code == 0
+    assert "2024-03-01" in (office.root / "dashboard" / "index.html").read_text()
+
+
 def test_the_monthly_report_goes_once_and_again_when_the_month_is_restated(tmp_path):
     office = Office(tmp_path, start="2024-03-26")
     office.store({"2024-03-27": 2, "2024-03-28": 4, "2024-04-01": 6})

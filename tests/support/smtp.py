@@ -31,6 +31,7 @@ class MailServer:
         self.replies = []  # the replies to the next DATA commands, in place of taking the message
         self.logins = []  # each (user, password) that a client has sent
         self.offered = []  # every message, whether it was taken or not
+        self.on_message = None  # called once a message is taken, before the client is told so
         self._controller = self._tls = None
         if scheme != "smtp":
             self.authority = trustme.CA()
@@ -85,6 +86,8 @@ class MailServer:
         if self.replies:
             return self.replies.pop(0)
         self.messages.append(message)
+        if self.on_message:
+            self.on_message()
         return "250 OK"
 
 
