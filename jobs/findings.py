@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from monitor.errors import AlmwatchError, InputError, Problem
+from monitor.inputs.text import unreadable
 from proxies.errors import ProxyError
 from valuation.errors import ValuationError
 
@@ -77,7 +78,7 @@ class Findings:
         except (AlmwatchError, ValuationError, ProxyError) as error:
             self.add(Problem(str(error), subject))
         except OSError as error:
-            self.add(Problem(f"it cannot be read: {error.strerror}.", error.filename or subject))
+            self.add(unreadable(Path(error.filename) if error.filename else subject, error))
 
     @contextmanager
     def listening(self) -> Iterator[None]:

@@ -74,14 +74,14 @@ def find_layout(file: Path | str, source: Source, options: ReadOptions) -> Layou
 
 
 def _all_rows(file: Path | str, source: Source) -> list[Row]:
-    rows, cells = [], 0
+    rows, width = [], 0
     for row in source.rows():
         rows.append(row)
-        cells += len(row.cells)
+        width = max(width, len(row.cells))
         if len(rows) > limits.CURVE_ROWS:
             raise limits.exceeded(file, limits.CURVE_ROWS, "rows in a curve file")
-        if cells > limits.CURVE_CELLS:
-            raise limits.exceeded(file, limits.CURVE_CELLS, "cells in a curve file")
+        if len(rows) * width > limits.CURVE_CELLS:
+            raise limits.exceeded(file, limits.CURVE_CELLS, "cells in a curve file, empty or not")
     return rows
 
 
@@ -107,6 +107,8 @@ class _Reader:
         across = self.tenors.of_columns(self.candidates)
         down = self.tenors.tenor_column(self.candidates) if len(across) < 2 else None
         series = self._wide(across or self._lone_column()) if down is None else self._long(down)
+        for title in filter(names_no_yield, self.titles[:1]):
+            self.warnings.append(f"{self.file}: the title {quoted(title)} suggests that these are not nominal yields.")
         signature = tuple(folded(cell) for row in self.grid.headers[-1:] for cell in row.cells if not is_date(cell))
         return Layout(series, signature, self.problems, self.warnings)
 

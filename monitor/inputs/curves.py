@@ -57,6 +57,8 @@ def _read(
     files = []
     for content in contents:
         with _collected(failures):
+            if content.count_lines() > limits.CURVE_ROWS:
+                raise limits.exceeded(content.name, limits.CURVE_ROWS, "rows in a curve file")
             source, layout = open_table(content, options, partial(find_layout, content.name, options=options))
             files.append(CurveFile(content.name, layout, source, options))
     dates_by_header: dict[tuple[str, ...], dict[Cell, None]] = {}

@@ -48,7 +48,11 @@ class DelimitedText:
             if may_be_regular and (columns := packed_columns(block, self.delimiter, width)):
                 yield Batch(np.arange(first_line, first_line + len(columns[0])), columns)
             else:
-                yield batch_of([row for row in self._rows_of(block, first_line) if row.line > after], width)
+                rows = [row for row in self._rows_of(block, first_line) if row.line > after]
+                if sum(width - len(row.cells) for row in rows) > limits.PADDED_CELLS:
+                    cause = f"from here on, the rows have far fewer cells than the header's {width:,}."
+                    raise self._content.refusal(cause, rows[0].line)
+                yield batch_of(rows, width)
 
     def _numbered_blocks(self) -> Iterator[tuple[int, str]]:
         """Runs of whole lines, each with the number of its first. The one with the header is short."""

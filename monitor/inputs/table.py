@@ -62,7 +62,10 @@ def read_table(
         source, header = open_table(content, options, search.find)
     except MissingColumnsError as error:
         source, header, check = error.source, error.header, None
-    rows = _Reading(content, source, header, columns, options).rows()
+    try:
+        rows = _Reading(content, source, header, columns, options).rows()
+    except MemoryError:
+        raise content.refusal("there is not enough memory to read this file.") from None
     if not len(rows) and not allow_empty and not rows.problems.count:
         rows.reject_file("there are no rows under the header.", header.line)
     if check and len(rows):

@@ -37,6 +37,10 @@ class Content:
         with self.open() as stream:
             return stream.read(_SNIFFED_BYTES)
 
+    def count_lines(self) -> int:
+        with self.open() as stream:
+            return sum(block.count(b"\n") for block in iter(lambda: stream.read(limits.MEGABYTE), b""))
+
     def refusal(self, cause: str, line: int | None = None, column: str | None = None) -> InputError:
         return InputError(Problem(cause, self.name, line, column))
 
@@ -45,14 +49,20 @@ def file_content(path: Path, most_bytes: int = limits.FILE_BYTES) -> Content:
     """A file that is there, can be read and is not too large."""
     content = Content(path)
     try:
-        if not path.is_file():
-            raise content.refusal("this is not a file." if path.exists() else "there is no such file.")
+        if path.exists() and not path.is_file():
+            raise content.refusal("this is not a file.")
         if path.stat().st_size > most_bytes:
             raise limits.exceeded(path, most_bytes // limits.MEGABYTE, "MB for such a file")
         content.start()
     except OSError as error:
-        raise content.refusal(f"the file cannot be read: {error.strerror}.") from None
+        raise InputError(unreadable(path, error)) from None
     return content
+
+
+def unreadable(path: Path | str | None, error: OSError) -> Problem:
+    if isinstance(error, FileNotFoundError):
+        return Problem("there is no such file.", path)
+    return Problem(f"the file cannot be read: {error.strerror}.", path)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

@@ -120,6 +120,8 @@ class Package:
                 block = tail + block
                 if b"<!ENTITY" in block:
                     raise self._content.refusal("this workbook declares XML entities, and is not read.")
+                if len(block) >= limits.MEGABYTE and b"<" not in block:
+                    raise limits.exceeded(self._content.name, limits.LINE_CHARACTERS, "characters in one XML element")
                 cut = block.rfind(b"<", -2_000)
                 tail = block[cut:] if cut >= 0 else b""
                 yield block[: len(block) - len(tail)]

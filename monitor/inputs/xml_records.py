@@ -73,17 +73,17 @@ class _Collector(ContentHandler):
         self._content, self._place = content, locator
         self._open: list[_Element] = []
         self._text = StringIO()
-        self._elements = 0
+        self.elements = 0
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         fields = {key: text for key, text in attrs.items() if ":" not in key and key != "xmlns"}
         parent = self._open[-1] if self._open else None
         self._open.append(_Element(name.rpartition(":")[2], self._place.getLineNumber() or 1, parent, fields))
         self._text = StringIO()
-        self._elements += 1 + len(fields)
+        self.elements += 1 + len(fields)
         if len(self._open) > limits.XML_DEPTH:
             raise limits.exceeded(self._content.name, limits.XML_DEPTH, "levels of XML", self._open[-1].line)
-        if self._elements > limits.XML_ELEMENTS:
+        if self.elements > limits.XML_ELEMENTS:
             raise limits.exceeded(self._content.name, limits.XML_ELEMENTS, "XML elements and attributes")
 
     def characters(self, content: str) -> None:
@@ -109,9 +109,13 @@ def _records(content: Content, encoding: str) -> list[_Element]:
     parser.setContentHandler(collector)
     try:
         with content.open_text(encoding) as stream:
-            parser.feed(stream.read(limits.MEGABYTE).lstrip())
-            while block := stream.read(limits.MEGABYTE):
-                parser.feed(block)
+            for number, block in enumerate(iter(lambda: stream.read(limits.LINE_CHARACTERS), "")):
+                if number * limits.LINE_CHARACTERS > limits.XML_BYTES:
+                    raise limits.exceeded(content.name, limits.XML_BYTES // limits.MEGABYTE, "MB of XML")
+                elements = collector.elements
+                parser.feed(block if number else block.lstrip())
+                if len(block) == limits.LINE_CHARACTERS and collector.elements == elements:
+                    raise limits.exceeded(content.name, limits.LINE_CHARACTERS, "characters in one XML element")
         parser.close()
     except DefusedXmlException:
         raise content.refusal("this XML declares entities or refers to other files, and is not read.") from None

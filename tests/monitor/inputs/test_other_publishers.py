@@ -94,3 +94,8 @@ def test_a_bad_number_in_xml_is_not_dropped(tmp_path):
             "rates.xml",
             long("<a>", '<p date="2031-03-{day}" tenor="{years}Y" rate="{rate}"/>', "</a>").replace("3.5", "3.S"),
         )
+
+
+def test_a_title_that_names_another_kind_of_curve_is_pointed_out(tmp_path):
+    history = read(tmp_path, "rates.csv", wide("Instantaneous forward curve\nyears:,5,10", ROW))
+    assert "not nominal yields" in history.warnings[0]
