@@ -4,8 +4,9 @@ Work is cut into tasks that depend only on the arguments, each with its own rand
 So the number of threads never changes a result, and memory never grows with the paths.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -29,6 +30,7 @@ REPLICATES = 16
 _GROUP_SIZE, _MOST_GROUPS = 4, 4096
 _BATCHES_A_TASK = 32
 _PROFILES_A_TASK = 4096
+_QUEUED_A_THREAD = 4
 _LEAST_PROFILE_VOLATILITY = 0.005
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -166,8 +168,14 @@ def _dealt(samples: NDArray, batches: int) -> NDArray:
 
 def _on_threads(task: Callable[[Integers], T], count: int, size: int) -> Iterator[T]:
     """The task's result for each run of `size` numbers below `count`, in order. NUMBA_NUM_THREADS sets the threads."""
-    pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)
+    threads = numba.config.NUMBA_NUM_THREADS
+    pool, waiting = ThreadPoolExecutor(threads), deque[Future[T]]()
     try:
-        yield from pool.map(lambda start: task(np.arange(start, min(start + size, count))), range(0, count, size))
+        for start in range(0, count, size):
+            waiting.append(pool.submit(task, np.arange(start, min(start + size, count))))
+            if len(waiting) > _QUEUED_A_THREAD * threads:
+                yield waiting.popleft().result()
+        for future in waiting:
+            yield future.result()
     finally:
         pool.shutdown(cancel_futures=True)
