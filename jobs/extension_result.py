@@ -8,8 +8,9 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from jobs.long_question import Question
+from jobs.static_control_result import amount_style
 from monitor.errors import InputError, suggestion
-from monitor.reports.table import NUMBER, PERCENT, WHOLE, Cell, Column, Table
+from monitor.reports.table import NUMBER, PERCENT, Cell, Column, Table
 from valuation.curves.extensions import ExtensionKinds
 from valuation.curves.tail import CurveExtension
 from valuation.errors import NoSolutionError
@@ -49,8 +50,8 @@ class Compared:
         }
 
     def tables(self, title: str) -> list[Table]:
-        spec = self.comparison.spec
-        last = spec.key_tenors[-1]
+        spec, rates = self.comparison.spec, self.comparison.rates
+        last, amount = spec.key_tenors[-1], amount_style(float(self.comparison.flows.present_value(spec.build(rates))))
         rows: list[list[Cell]] = []
         for method in self.methods:
             found = self.appraisals.get(method)
@@ -58,16 +59,16 @@ class Compared:
             rows.append([method, *(found and getattr(found, name) for name in _FIGURES), *bonds])
         columns = [
             Column("Method"),
-            *(Column("Value", WHOLE), Column("Standard error", WHOLE), Column("Duration", NUMBER)),
-            *(Column("IRR", PERCENT), Column("Capital", WHOLE)),
-            *(Column(f"{last} bond", WHOLE), Column("Shorter bonds", WHOLE)),
+            *(Column("Value", amount), Column("Standard error", amount), Column("Duration", NUMBER)),
+            *(Column("IRR", PERCENT), Column("Capital", amount)),
+            *(Column(f"{last} bond", amount), Column("Shorter bonds", amount)),
         ]
         note = (
             f"The bonds are the face amounts that hedge the payments after {last}; earlier payments are matched. "
             "A method with no capital figure admits no risk that its hedge leaves open."
         )
         dv01: list[list[Cell]] = [[method, *found.dv01.tolist()] for method, found in self.appraisals.items()]
-        tenors = [Column("Method"), *(Column(tenor, WHOLE) for tenor in spec.key_tenors)]
+        tenors = [Column("Method"), *(Column(tenor, amount) for tenor in spec.key_tenors)]
         return [Table(title, columns, rows, note), Table("DV01s of each implied hedge", tenors, dv01)]
 
 

@@ -1,12 +1,11 @@
 """What `hedge static-control` and `hedge extensions` are asked about: cash flows, a curve and scenarios."""
 
 import datetime as dt
+from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import ValidationError
 
 from jobs.models.long_model import LongModel
@@ -16,12 +15,12 @@ from jobs.workspace import Workspace
 from monitor.errors import InputError, Problem
 from monitor.inputs.cashflows import read_cashflow_rows
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.returns import NamedScenarios, read_returns, scenario_flows
+from monitor.inputs.returns import NamedScenarios, read_returns, scenario_positions
 from valuation.curves.spec import CurveSpec
 from valuation.curves.tail import CurveExtension
 from valuation.hedging.static_control.model import Flows, StaticControl
 from valuation.liabilities.cashflows import CashFlows
-from valuation.scenarios.returns import ReturnScenarios
+from valuation.scenarios.returns import ReturnScenarios, ScenarioFlows
 from valuation.types import Array
 
 _LOGNORMAL_FLAGS = ("scenarios", "volatility", "growth", "risk_premium", "seed")
@@ -108,10 +107,8 @@ def _settings(base: StaticControlSettings, flags: dict[str, Any]) -> StaticContr
         return StaticControlSettings(**base.model_dump() | changes)
     except ValidationError as error:
         first = error.errors()[0]
-        name, cause = (
-            str(first["loc"][0]) if first["loc"] else "capital_cte",
-            first["msg"].removeprefix("Value error, "),
-        )
+        name = str(first["loc"][0]) if first["loc"] else "capital_cte"
+        cause = first["msg"].removeprefix("Value error, ").replace("Input should", "it must")
         hint = " It is a decimal: 5% is 0.05." if name != "scenarios" and changes.get(name, 0) >= 1 else ""
         raise InputError(f"{_flag(name)}: {cause}.{hint}") from None
 
@@ -126,12 +123,15 @@ def _read_liability(path: Path, request: Request, returns: NamedScenarios | None
         cause = "cash flows that vary by scenario need those scenarios; give them with --returns."
         raise InputError(Problem(cause, path, column="scenario"))
 
-    def flows(chosen: NDArray[np.bool_]) -> Flows:
-        if returns and rows.scenarios is not None:
-            return scenario_flows(path, rows, returns.names, chosen)
-        return CashFlows(rows.times[chosen], rows.amounts[chosen])
+    positions = scenario_positions(path, rows, returns.names) if returns and rows.scenarios is not None else None
 
-    whole = flows(np.full(len(rows.times), True))
-    if rows.contracts is None:
-        return whole, {}
-    return whole, {name: flows(rows.contracts == name) for name in dict.fromkeys(rows.contracts)}
+    def flows(chosen: slice | list[int]) -> Flows:
+        times, amounts = rows.times[chosen], rows.amounts[chosen]
+        if returns and positions is not None:
+            return ScenarioFlows.of_payments(times, amounts, positions[chosen], len(returns.names))
+        return CashFlows(times, amounts)
+
+    by_contract = defaultdict(list)
+    for row, name in enumerate(() if rows.contracts is None else rows.contracts):
+        by_contract[name].append(row)
+    return flows(slice(None)), {name: flows(chosen) for name, chosen in by_contract.items()}

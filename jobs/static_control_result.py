@@ -19,6 +19,7 @@ Document = dict[str, Any]
 
 _SHOCK = 50 * BP
 _BAND_YEARS = 5
+_DIGITS = 7
 _SUMMARY = {
     "value": ("Value", WHOLE),
     "std_error": ("Standard error", WHOLE),
@@ -32,7 +33,7 @@ _SUMMARY = {
     "dollar_duration_50bp": ("The same, by solving again at ±50 bp", WHOLE),
     "irr": ("IRR", PERCENT),
     "var": ("VaR at the CTE's level", WHOLE),
-    "var_level": ("Scenarios on which the value suffices", PERCENT),
+    "var_level": ("VaR level: scenarios on which the value suffices", PERCENT),
     "capital": ("Capital for parameter risk", WHOLE),
     "capital_cte": ("Its CTE level", PERCENT),
 }
@@ -100,21 +101,28 @@ def _by_strategy(strategy: Strategy, chosen: Solution, question: Question) -> Do
     return {"strategy": strategy, "value": solution.value, "std_error": solution.std_error}
 
 
+def amount_style(value: float) -> Style:
+    """Whole numbers, or for a small value enough decimals to show its standard error and its DV01s."""
+    return Style(int(np.clip(_DIGITS - 1 - np.floor(np.log10(abs(value) or 1)), 0, _DIGITS)))
+
+
 def tables(title: str, document: Document) -> list[Table]:
+    amount = amount_style(document["value"])
     summary: list[list[Cell | Figure]] = [
-        [label, None if document[name] is None else Figure(document[name], style)]
+        [label, None if document[name] is None else Figure(document[name], amount if style is WHOLE else style)]
         for name, (label, style) in _SUMMARY.items()
         if name != "instruments_value" or document["instruments"]
     ]
-    note = f"The {document['strategy']} strategy at CTE {100 * document['cte']:g}%, on {document['scenarios']:,} scenarios."
-    value = Column("Value", WHOLE)
+    level, count = 100 * document["cte"], document["scenarios"]
+    note = f"The {document['strategy']} strategy at CTE {level:g}%, on {count:,} scenarios."
+    value = Column("Value", amount)
     listed = {
-        "strategies": ("The three strategies", [Column("Strategy"), value, Column("Standard error", WHOLE)]),
-        "instruments": ("Options held", [Column("Option"), Column("Units", WHOLE), value]),
+        "strategies": ("The three strategies", [Column("Strategy"), value, Column("Standard error", amount)]),
+        "instruments": ("Options held", [Column("Option"), Column("Units", amount), value]),
         "allocation": ("Allocation of the value, at marginal cost", [Column("Part"), value]),
     }
     return [
-        Table(title, [Column("Figure"), Column("", WHOLE)], summary, note),
+        Table(title, [Column("Figure"), Column("Amount", amount)], summary, note),
         *(
             Table(heading, columns, [list(row.values()) for row in document[name]])
             for name, (heading, columns) in listed.items()
@@ -122,14 +130,14 @@ def tables(title: str, document: Document) -> list[Table]:
         ),
         Table(
             "Change in value for a 1 bp rise in each key rate",
-            [Column(tenor, WHOLE) for tenor in document["dv01"]],
+            [Column(tenor, amount) for tenor in document["dv01"]],
             [list(document["dv01"].values())],
         ),
-        _bands(document),
+        _bands(document, amount),
     ]
 
 
-def _bands(document: Document) -> Table:
+def _bands(document: Document, amount: Style) -> Table:
     curve = document["marginal_cost_curve"]
     times, logs = [0.0, *(point["time"] for point in curve)], np.log([1.0, *(p["discount_factor"] for p in curve)])
     ends = np.append(np.arange(_BAND_YEARS, times[-1], _BAND_YEARS), times[-1])
@@ -144,7 +152,7 @@ def _bands(document: Document) -> Table:
     ]
     columns = [
         Column("Years"),
-        Column("Face of bonds", WHOLE),
+        Column("Face of bonds", amount),
         Column("Discount factor at end", Style(5)),
         Column("Forward rate", PERCENT),
     ]

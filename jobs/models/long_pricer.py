@@ -16,7 +16,7 @@ from valuation.curves.extensions import AnyExtension
 from valuation.curves.spec import CurveSpec
 from valuation.curves.tail import CurveExtension
 from valuation.errors import NoSolutionError
-from valuation.hedging.implied import implied_hedge
+from valuation.hedging.implied import implied_hedge, implied_value
 from valuation.hedging.static_control.model import StaticControl
 from valuation.liabilities.cashflows import CashFlows
 from valuation.scenarios.returns import ReturnScenarios
@@ -107,8 +107,8 @@ class ExtensionPricer(LongPricer):
 
     def first_order(self, rates: Array) -> Valuation:
         curve = self.spec.build(rates)
+        value = implied_value(self.flows, curve, self.extension)
         hedge = implied_hedge(self.flows, curve, self.extension)
-        value = float(self.flows.present_value(curve, self.extension))
         return Valuation(value, 0.0, hedge.dv01(self.spec, rates), 0.0, 0.0, "curve extension", hedge=hedge)
 
     def bumps(self) -> tuple[float, ...]:

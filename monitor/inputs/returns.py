@@ -15,12 +15,13 @@ from monitor.inputs.options import ReadOptions
 from monitor.inputs.rows import Problems
 from monitor.inputs.table import Column, Rows, read_table
 from valuation.hedging.static_control.instruments import Option
-from valuation.scenarios.returns import ReturnScenarios, ScenarioFlows
+from valuation.scenarios.returns import ReturnScenarios
 
 _TIME = re.compile(r"(?:t|years?)?[ _=]*(\d+(?:[.,]\d+)?)\s*(?:y|yrs?|years?)?", re.IGNORECASE)
 _MOST_INDEX = 1e30
 _FIRST_STEP_LIMIT = 1.0
 """The most that the typical scenario may grow or shrink by its first time, as a logarithm a year."""
+_HIGHEST_STRIKE, _FASTEST_GROWTH = 5.0, 1.15
 _INDEX_STALE_DAYS = 5
 
 
@@ -69,20 +70,17 @@ def _check_returns(rows: Rows) -> None:
             rows.reject(index > _MOST_INDEX, title, "the index is too large.")
 
 
-def scenario_flows(path: Path, rows: CashFlowRows, names: list[str], chosen: NDArray[np.bool_]) -> ScenarioFlows:
-    """The `chosen` rows of a cash-flow file with a `scenario` column, laid out on the scenarios with these names."""
+def scenario_positions(path: Path, rows: CashFlowRows, names: list[str]) -> NDArray[np.intp]:
+    """Which of the scenarios with these names each row of a cash-flow file with a `scenario` column is on."""
     assert rows.scenarios is not None
     positions = {name: position for position, name in enumerate(names)}
     column = np.array([positions.get(name, -1) for name in rows.scenarios])
     problems, given = Problems(path), rows.scenarios
     problems.add_rows(column < 0, rows.lines, "scenario", lambda row: f'the returns have no scenario "{given[row]}".')
     if missing := sorted(positions.keys() - set(given), key=positions.__getitem__):
-        problems.add(f'{len(missing):,} scenarios have no cash flows, the first being "{missing[0]}"; give each a row.')
+        problems.add(f'scenario "{missing[0]}" has no cash flows ({len(missing):,} in all have none); give each a row.')
     problems.raise_any()
-    times, row = np.unique(rows.times[chosen], return_inverse=True)
-    amounts = np.zeros((len(times), len(names)))
-    np.add.at(amounts, (row, column[chosen]), rows.amounts[chosen])
-    return ScenarioFlows(times, amounts)
+    return column
 
 
 def read_options(path: Path, options: ReadOptions | None = None) -> list[Option]:
@@ -98,6 +96,8 @@ def read_options(path: Path, options: ReadOptions | None = None) -> list[Option]
     def check(rows: Rows) -> None:
         too_dear = (rows["type"] == "call") & (rows["price"] > 1)
         rows.reject(too_dear, "price", "a call cannot cost more than the index, which is 1 today.")
+        out_of_reach = rows["strike"] > _HIGHEST_STRIKE * _FASTEST_GROWTH ** np.minimum(rows["expiry"], LONGEST_YEARS)
+        rows.reject(out_of_reach, "strike", "give the strike as a multiple of today's index, such as 0.9.")
 
     rows = read_table(path, columns, options, check=check)
     return [Option(*row) for row in zip(*(rows[column.name].tolist() for column in columns), strict=True)]

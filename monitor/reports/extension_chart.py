@@ -14,7 +14,8 @@ from valuation.types import Array
 
 _COLOURS = (plotting.BLUE, plotting.ORANGE, plotting.GREEN, plotting.RED, plotting.PURPLE)
 _PALE = "#b9c4cf"
-_FORWARDS_SHOWN = (-0.02, 0.12)
+_INSIDE: dict[str, Any] = {"label_type": "center", "color": "white"}
+_FORWARDS_SHOWN = (-0.06, 0.12)
 
 
 def extension_chart(
@@ -29,10 +30,12 @@ def extension_chart(
         methods, found = list(appraisals), list(appraisals.values())
         colours = [plotting.INK if method == highlight else plotting.BLUE for method in methods]
         values = [each.value for each in found]
-        value.barh(methods, values, color=colours, label="Value")
+        value.bar_label(value.barh(methods, values, color=colours, label="Value"), fmt=_short, **_INSIDE)
         value.barh(methods, [each.capital or 0 for each in found], left=values, color=_PALE, label="Capital")
         value.invert_yaxis()
-        duration.barh(methods, [each.duration or 0 for each in found], color=colours)
+        duration.bar_label(
+            duration.barh(methods, [each.duration or 0 for each in found], color=colours), fmt="%.1f", **_INSIDE
+        )
         last, shorter = np.array([each.tail_faces for each in found]).T
         rows = np.arange(len(methods))
         hedge.barh(rows - 0.2, last, 0.4, color=colours, label="Last bond")
@@ -42,9 +45,14 @@ def extension_chart(
             axes.grid(axis="y", visible=False)
             axes.xaxis.set_major_locator(MaxNLocator(5))
         for axes in (value, hedge):
-            axes.xaxis.set_major_formatter(lambda amount, _: EngFormatter(sep="")(amount).replace("G", "B"))
+            axes.xaxis.set_major_formatter(lambda amount, _: _short(amount))
             axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=2)
         return plotting.render(figure, file_type)
+
+
+def _short(amount: float) -> str:
+    """To four figures, as in 105.9M."""
+    return EngFormatter(sep="")(float(f"{amount:.4g}")).replace("G", "B") if abs(amount) >= 1 else f"{amount:.4g}"
 
 
 def _forwards(axes: Axes, appraisals: Mapping[str, Appraisal], highlight: str, years: Array, horizon: float) -> None:

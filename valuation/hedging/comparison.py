@@ -7,8 +7,7 @@ import numpy as np
 from valuation.curves.spec import CurveSpec
 from valuation.curves.tail import CurveExtension
 from valuation.curves.zero_bonds import ZeroBonds
-from valuation.errors import NoSolutionError
-from valuation.hedging.implied import implied_hedge
+from valuation.hedging.implied import implied_hedge, implied_value
 from valuation.hedging.static_control.model import StaticControl
 from valuation.liabilities.cashflows import CashFlows
 from valuation.types import BP, Array
@@ -51,11 +50,7 @@ class Comparison:
     def by_extension(self, extension: CurveExtension) -> Appraisal:
         flows, curve = self.flows, self.spec.build(self.rates)
         tail = flows.split(curve.horizon)[1]
-        with np.errstate(over="ignore", invalid="ignore"):
-            value = float(flows.present_value(curve, extension))
-        if not np.isfinite(value):
-            raise NoSolutionError("Its discount factors grow without limit; lower its volatilities.")
-        hedge = implied_hedge(flows, curve, extension)
+        value, hedge = implied_value(flows, curve, extension), implied_hedge(flows, curve, extension)
         return Appraisal(
             value=value,
             std_error=0.0,

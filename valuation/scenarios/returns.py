@@ -1,8 +1,10 @@
 """Scenarios of the total-return asset, and cash flows that depend on them."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.errors import ValuationError
 from valuation.types import Array
@@ -24,6 +26,14 @@ class ScenarioFlows:
     times: Array
     amounts: Array
 
+    @classmethod
+    def of_payments(cls, times: Array, amounts: Array, scenarios: NDArray[np.intp], count: int) -> Self:
+        """From a list of payments (R,), each on one of `count` scenarios. Any other is zero."""
+        distinct, row = np.unique(times, return_inverse=True)
+        laid_out = np.zeros((len(distinct), count))
+        np.add.at(laid_out, (row, scenarios), amounts)
+        return cls(distinct, laid_out)
+
 
 @dataclass(frozen=True)
 class ReturnScenarios:
@@ -33,7 +43,7 @@ class ReturnScenarios:
     discounts: Array
 
     @classmethod
-    def lognormal(cls, times: Array, expected: Array, volatility: float, count: int, seed: int) -> "ReturnScenarios":
+    def lognormal(cls, times: Array, expected: Array, volatility: float, count: int, seed: int) -> Self:
         """index(t) = expected(t)·exp(σW(t) − σ²t/2), on independent paths.
 
         Later times leave the earlier ones as they were. The draws are RandomState's, which NumPy promises never to

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -165,9 +166,17 @@ class Solution:
         variance = (self.weights * (self.shortfalls - cte) ** 2).sum() + level * (cte - self._shortfall_var) ** 2
         return float(np.sqrt(variance / ((1 - level) * len(self.weights))))
 
+    @cached_property
+    def _weighted_discounts(self) -> Array:
+        return np.einsum("tn,n->t", self.model.scenarios.discounts, self.weights)
+
     def _weighted_discount(self, times: Array) -> Array:
-        scenarios = self.model.scenarios
-        return np.interp(times, scenarios.times, np.einsum("tn,n->t", scenarios.discounts, self.weights))
+        return np.interp(times, self.model.scenarios.times, self._weighted_discounts)
+
+    def _weighted_value(self, flows: Flows) -> float:
+        if isinstance(flows, CashFlows):
+            return float(self._weighted_discount(flows.times) @ flows.amounts)
+        return float((self.weights * self.model.present_values(flows)).sum())
 
     def marginal_discount(self, times: Array) -> Array:
         """The marginal cost curve M(t) = Σₙ wₙvₙ(t), and the market price where a payment would only be matched."""
@@ -178,7 +187,7 @@ class Solution:
     def allocate(self, part: Flows) -> float:
         """The marginal cost of part of the liability, such as one contract. The parts add up to the value."""
         matched, rest = self.model.matched(part, self.curve.horizon)
-        return float(matched.present_value(self.curve) + (self.weights * self.model.present_values(rest)).sum())
+        return float(matched.present_value(self.curve)) + self._weighted_value(rest)
 
     @property
     def hurdle(self) -> float | None:
@@ -198,5 +207,4 @@ class Solution:
 
     def _growth(self, flows: Flows, period: float) -> float:
         ratio = self._weighted_discount(flows.times - period) / self._weighted_discount(flows.times) - 1
-        grown = replace(flows, amounts=(flows.amounts.T * ratio).T)
-        return float((self.weights * self.model.present_values(grown)).sum())
+        return self._weighted_value(replace(flows, amounts=(flows.amounts.T * ratio).T))
