@@ -1,6 +1,5 @@
 """Fitting a proxy to noisy runs of a model."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,20 +101,6 @@ def fit_proxy(domain: Domain, observations: Observations, options: FitOptions | 
                 squared_errors = ((whitening @ residuals) ** 2).sum(axis=0)
                 weights = weights * noise.variance_weights(problem.scaled, pilot.fitted, squared_errors)
         return problem.solve(whitening, weights, options.max_terms)
-
-
-def fit_model(
-    model: Callable[[Array], Array | tuple[Array, Array]],
-    domain: Domain,
-    points: int = 4096,
-    seed: int = 0,
-    options: FitOptions | None = None,
-) -> Fit:
-    """Fit to a model that maps Sobol points (n, D) to values (n,), or to a pair of values and slopes (n, D)."""
-    sample = domain.sample(points, seed)
-    result = model(sample.copy())
-    values, slopes = result if isinstance(result, tuple) else (result, None)
-    return fit_proxy(domain, Observations(sample, values, slopes), options)
 
 
 class _Problem:

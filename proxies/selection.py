@@ -16,6 +16,8 @@ Stop = Literal["criterion", "term limit", "exact fit"]
 _EXACT = 1e-14
 """The share of the squared error that rounding leaves."""
 _MOST_DISTANT_TERMS = 200
+_BEST_OF_MANY = 2 * np.log(_MOST_DISTANT_TERMS)
+"""About how far the luckiest of that many useless terms lowers N·ln(RSS/N)."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ def select(design: Design, criterion: Criterion, most_terms: int, most_degree: i
     """Start from the constant, and add the candidate that lowers the criterion most until none does.
 
     A term is a candidate once every term one degree below it is in. That rule alone never finds x² in a function that
-    is even in x, so before stopping the terms one step further off are tried, and need to lower BIC as well.
+    is even in x, so before stopping the terms one step further off are tried, and need to lower BIC as well. Failing
+    those, terms further off still are tried, and need to lower BIC by more than luck would.
     """
     count = len(design.target)
     most_terms = max(min(most_terms, count - 2), 1)
@@ -54,8 +57,8 @@ def select(design: Design, criterion: Criterion, most_terms: int, most_degree: i
 
     def best() -> int | None:
         now, after = np.array(regression.squared_error), regression.squared_error - regression.gains()
-        lowers = {by: score(after, by, len(path) + 1) < score(now, by, len(path)) for by in (criterion, "bic")}
-        allowed = lowers[criterion] & (lowers["bic"] | search.are_near())
+        falls = {by: score(now, by, len(path)) - score(after, by, len(path) + 1) for by in (criterion, "bic")}
+        allowed = (falls[criterion] > 0) & (falls["bic"] > search.hurdles())
         return int(np.argmin(np.where(allowed, after, np.inf))) if allowed.any() else None
 
     candidate: int | None = 0
@@ -67,8 +70,8 @@ def select(design: Design, criterion: Criterion, most_terms: int, most_degree: i
             stop = "exact fit" if regression.squared_error <= least_error else "term limit"
             break
         search.offer_above(regression.candidates[candidate])
-        if (candidate := best()) is None:
-            search.offer_distant()
+        candidate = best()
+        while candidate is None and search.offer_distant():
             candidate = best()
     exponents = np.array([regression.candidates[chosen] for chosen in regression.chosen])
     return Selection(exponents, np.array(path), stop, regression)
@@ -81,10 +84,11 @@ class _Search:
         self.regression, self._most_degree = regression, most_degree
         self._chosen: set[Term] = set()
         self._near: set[Term] = set()
-        self._distant: set[Term] = set()
+        self._distant: dict[Term, float] = {}
 
-    def are_near(self) -> np.ndarray:
-        return np.array([term not in self._distant for term in self.regression.candidates])
+    def hurdles(self) -> Array:
+        """How far each candidate must lower BIC."""
+        return np.array([self._distant.get(term, -np.inf) for term in self.regression.candidates])
 
     def offer_above(self, chosen: Term) -> None:
         self._chosen.add(chosen)
@@ -92,13 +96,18 @@ class _Search:
         terms = self._above([chosen], self._chosen)
         self.regression.offer([term for term in terms if term not in self._distant])
         self._near.update(terms)
-        self._distant.difference_update(terms)
+        for term in terms:
+            self._distant.pop(term, None)
 
-    def offer_distant(self) -> None:
-        terms = [term for term in self._above(self._near, self._near) if term not in self._distant]
-        terms = terms[: max(_MOST_DISTANT_TERMS - len(self._distant), 0)]
-        self.regression.offer(terms)
-        self._distant.update(terms)
+    def offer_distant(self) -> bool:
+        """Offer the nearest terms that are not yet on offer, and say whether there was room for any."""
+        room = max(_MOST_DISTANT_TERMS - len(self._distant), 0)
+        for base, hurdle in ((self._near, 0.0), (self._near | self._distant.keys(), _BEST_OF_MANY)):
+            if terms := [term for term in self._above(base, base) if term not in self._distant][:room]:
+                self.regression.offer(terms)
+                self._distant |= dict.fromkeys(terms, hurdle)
+                return True
+        return False
 
     def _above(self, terms: Iterable[Term], present: Container[Term]) -> list[Term]:
         """The new terms just above these whose lower neighbours are all present, simplest first."""

@@ -7,8 +7,9 @@ from threadpoolctl import threadpool_limits
 
 from proxies.domain import Domain
 from proxies.errors import ProxyError
-from proxies.fit import FitOptions, Observations, fit_model, fit_proxy
+from proxies.fit import FitOptions, Observations, fit_proxy
 from proxies.validation import Check
+from tests.proxies.sampling import fit_model
 
 CUBE = Domain.box("xyz", np.zeros(3), 1)
 POINTS, UNSEEN = CUBE.sample(1024, 1), CUBE.sample(256, 2)
@@ -58,6 +59,8 @@ def test_each_step_is_the_one_that_refitting_every_candidate_chooses():
         lambda x, y, z: x**2,
         lambda x, y, z: x * y,
         lambda x, y, z: x**4 - z**2,
+        lambda x, y, z: 2 * x - x * y**2,
+        lambda x, y, z: x * y * z,
         lambda x, y, z: 0 * x + 7,
     ],
 )
@@ -66,6 +69,21 @@ def test_a_polynomial_is_recovered_even_without_its_lower_terms(function):
     fit = fit_proxy(CUBE, Observations(grid, function(*grid.T)))
     assert fit.stop == "exact fit"
     np.testing.assert_allclose(fit.proxy.value(UNSEEN), function(*UNSEEN.T), rtol=1e-12, atol=1e-10)
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 2)] * 3), min_size=1, max_size=4))
+def test_any_sum_of_a_few_monomials_is_recovered(monomials):
+    def function(points):
+        return sum((points**monomial).prod(axis=1) for monomial in monomials)
+
+    fit = fit_proxy(CUBE, Observations(POINTS[:256], function(POINTS[:256])))
+    np.testing.assert_allclose(fit.proxy.value(UNSEEN), function(UNSEEN), atol=1e-6)
+
+
+def test_pure_noise_brings_in_hardly_any_term_of_high_degree():
+    noises = np.random.default_rng(0).normal(size=(20, 128))
+    degrees = [fit_proxy(CUBE, Observations(POINTS[:128], each)).proxy.exponents.sum(axis=1).max() for each in noises]
+    assert np.mean(np.array(degrees) > 4) <= 0.2
 
 
 def test_bic_and_the_limits_give_smaller_proxies():

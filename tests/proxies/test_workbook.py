@@ -6,8 +6,9 @@ import openpyxl
 import pytest
 
 from proxies.domain import Domain
-from proxies.fit import FitOptions, fit_model
+from proxies.fit import FitOptions
 from proxies.workbook import workbook
+from tests.proxies.sampling import fit_model
 from tests.support.needs import program
 from valuation.curves.moves import MonthlyMoves
 from valuation.curves.spec import CurveSpec
