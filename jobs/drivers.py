@@ -29,6 +29,8 @@ class DriverBook:
 
         in_settings = {other for block in self._settings.blocks for other in block.liabilities.driver_names()}
         self._series |= read_drivers(self._path, sorted({name, *in_settings}), self._settings.reading)
+        if name not in self._series:
+            raise InputError(Problem(f'there is no column for the driver "{name}".', self._path))
 
     def on(self, date: dt.date, names: Iterable[str]) -> tuple[dict[str, float], list[str]]:
         """The levels on this date, and a note for each one that is carried from an earlier date."""

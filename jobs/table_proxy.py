@@ -81,6 +81,8 @@ def _warnings(fit: Fit, drivers: Drivers) -> list[str]:
     warnings = [f"The driver {name} never varies, so any other level of it is outside the domain." for name in fixed]
     if fit.proxy.terms == 1 and fit.residuals.any():
         warnings.append("No term explains more than noise would, so the proxy is a constant; it may need more runs.")
+    if fit.stop == "term limit":
+        warnings.append(f"Selection stopped at the limit of {fit.proxy.terms} terms; --max-terms allows more.")
     return warnings
 
 

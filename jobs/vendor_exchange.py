@@ -11,12 +11,12 @@ from jobs.models.vendor import VendorSettings
 from jobs.models.vendor_model import VendorModel
 from jobs.models.vendor_plan import Plan
 from jobs.models.vendor_runs import VendorRuns
-from jobs.months import is_opening_date
+from jobs.months import is_opening_date, settled_date
 from jobs.openings import market_on
 from jobs.proxy_files import read_document
 from jobs.settings.model import BlockSettings
 from jobs.workspace import Workspace
-from monitor.calendar import month_of
+from monitor.calendar import month_end, month_of
 from monitor.errors import InputError, Problem
 from monitor.files import safe_name, write_atomically
 from monitor.inputs.options import ReadOptions
@@ -92,9 +92,14 @@ def exchange_for(workspace: Workspace, name: str | None, date: dt.date) -> Excha
     paths = [Path(pattern) for each in vendors.values() for pattern in (each.design, each.runs)]
     if len(set(paths)) < len(paths):
         raise InputError("Vendor blocks share a file; give each its own `design` and `runs` paths in the settings.")
+    if settled_date(workspace, block.start) != settled_date(workspace, month_end(block.start)):
+        raise InputError(
+            f'Block "{block.name}" starts on {block.start}, but a vendor\'s model has one set of runs a month; '
+            "set its `start` to a month's last business day."
+        )
     workspace.curves.id_on(date)
     if not is_opening_date(workspace, block, date):
         raise InputError(
-            f'No month of block "{block.name}" opens on {date}; give its start, or a month\'s last business day.'
+            f'No month of block "{block.name}" opens on {date}; give a month\'s last business day, from its start on.'
         )
     return Exchange(workspace, block, vendors[block.name], date)

@@ -32,8 +32,8 @@ class Check:
 
     @property
     def in_doubt(self) -> bool:
-        """Whether it passed only by the allowance for noise."""
-        return self.passed and self.error > self.tolerance
+        """Whether more paths might reverse it: the error is over the tolerance, by less than twice the allowance."""
+        return self.tolerance < self.error <= self.tolerance + 2 * NOISE_ALLOWANCE * self.noise
 
     def to_json(self) -> dict[str, Any]:
         return dict(vars(self))

@@ -27,9 +27,13 @@ class _Found:
     notices: list[str]
     stem: Path
     """Where its outputs go by default, less their ending."""
+    source: Path | None = None
 
     def write(self, out: Path | None, ending: str, content: bytes | str) -> None:
-        path = write_atomically(out or self.stem.with_name(self.stem.name + ending), content)
+        out = out or self.stem.with_name(self.stem.name + ending)
+        if self.source and out.resolve() == self.source.resolve():
+            raise InputError(f"--out would overwrite the input {out}.")
+        path = write_atomically(out, content)
         output.emit({"files": [path]}, f"Wrote {path}")
 
 
@@ -78,7 +82,7 @@ def _find(root: Path, file: Path | None, block: str | None, date: dt.date | None
         return _stored(root, block, date)
     if block or date:
         raise InputError("Give either a proxy file, or --block and --date for a stored proxy.")
-    return _Found(read_proxy_file(file)[1], f"Proxy {file.name}", [], file.with_suffix(""))
+    return _Found(read_proxy_file(file)[1], f"Proxy {file.name}", [], file.with_suffix(""), file)
 
 
 def _stored(root: Path, name: str | None, date: dt.date | None) -> _Found:

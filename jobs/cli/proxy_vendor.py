@@ -14,7 +14,7 @@ from monitor.errors import InputError
 from monitor.inputs.options import ReadOptions
 from monitor.reports.validation_tables import checks_table
 
-OpeningDate = Annotated[dt.date, date_option("--date", "A month's last business day, or the block's start.")]
+OpeningDate = Annotated[dt.date, date_option("--date", "A month's last business day.")]
 
 
 def export_curves(

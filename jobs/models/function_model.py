@@ -6,6 +6,7 @@ import sys
 import traceback
 import types
 from collections.abc import Callable, Mapping
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -44,7 +45,8 @@ class UserFunction:
         """PVFB, followed by its DV01s if the function gives them."""
         function, arguments = _load(self)
         try:
-            result = function(**{name: offered[name] for name in arguments})
+            with redirect_stdout(sys.stderr):  # what it prints must not spoil --json
+                result = function(**{name: offered[name] for name in arguments})
         except (Exception, SystemExit) as error:
             raise self.failure(error) from None
         pair = isinstance(result, tuple) and len(result) == 2
@@ -71,7 +73,8 @@ def _load(user: UserFunction) -> tuple[Callable[..., Any], tuple[str, ...]]:
     module = types.ModuleType(f"almwatch_model_{hashlib.sha256(user.source).hexdigest()[:16]}")
     sys.modules[module.__name__] = module  # dataclasses look their module up
     try:
-        exec(compile(user.source, user.file, "exec"), vars(module))
+        with redirect_stdout(sys.stderr):
+            exec(compile(user.source, user.file, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise user.failure(error) from None
     function = vars(module).get(user.name)

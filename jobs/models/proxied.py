@@ -64,13 +64,17 @@ class Anchored:
         return Calibration(document, failure is None, self.proxy.terms, validation.summary(), failure)
 
 
+def fit_options(settings: ProxySettings) -> FitOptions:
+    return FitOptions(settings.max_terms, settings.max_degree, settings.criterion)
+
+
 def fit_and_anchor(
     design: Design, runs: Observations, opening: Estimate, account_value: float | None, settings: ProxySettings
 ) -> Anchored:
     pvfb = float(opening.mean)
     if not account_value and not pvfb:
         raise ValuationError("The block is worth nothing at the opening, so errors have no scale; give account_value.")
-    fit = fit_proxy(design.domain, runs, FitOptions(settings.max_terms, settings.max_degree, settings.criterion))
+    fit = fit_proxy(design.domain, runs, fit_options(settings))
     proxy = fit.proxy.anchored(design.domain.centre, pvfb)
     return Anchored(design, fit, proxy, pvfb, float(opening.std_error), account_value)
 
@@ -89,7 +93,7 @@ def calibrate_proxy(
             seed, effort = Stream.VALIDATION_PATHS.seed(inputs.seed, look), settings.validation_effort
             batches = _accurate(shop, step, AccurateRuns(design.validation, drivers, seed, effort * _SECOND_LOOK**look))
             validation = validate(anchored.proxy, design, _full_runs(batches, anchor), anchored.scale, settings)
-            if validation.failure or not any(check.in_doubt for check in validation.checks):
+            if not validation.in_doubt:
                 break
     return anchored.calibration(validation, inputs.date, inputs.seed)
 

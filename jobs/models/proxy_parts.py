@@ -115,11 +115,16 @@ class _Cluster:
             for number, part in parts.items()
         }
         try:
-            for future in distributed.as_completed(numbers, loop=self._client.loop):
-                yield numbers[future], future.result()
+            while numbers:
+                try:
+                    for future in distributed.as_completed(numbers, self._client.loop, timeout=CLUSTER_WAIT_SECONDS):
+                        yield numbers[future], future.result()
+                        del numbers[future]
+                except TimeoutError:  # the scheduler would wait for ever for workers that have all gone
+                    self._client.wait_for_workers(1, timeout=CLUSTER_WAIT_SECONDS)
         except (distributed.KilledWorker, CancelledError, OSError) as error:
             raise AlmwatchError(
-                f"The Dask cluster at {self._address} failed: {error} Calibrate again to resume."
+                f"The Dask cluster at {self._address} failed ({error}). Calibrate again to resume."
             ) from None
 
 

@@ -53,6 +53,12 @@ class Validation:
         ]
         return f"The proxy failed validation. {'; '.join(failed)}." if failed else None
 
+    @property
+    def in_doubt(self) -> bool:
+        """Whether more paths might reverse the verdict."""
+        checks = self.checks
+        return any(check.in_doubt for check in checks) and all(check.passed or check.in_doubt for check in checks)
+
     def summary(self) -> dict[str, Any]:
         return {"checks": [check.to_json() for check in self.checks], "notes": self.notes}
 
@@ -72,7 +78,13 @@ def validate(proxy: Proxy, design: Design, full: FullRuns, scale: float, setting
             "unit": unit,
             "tolerances": [getattr(tolerances, key) for _, _, tolerances in groups],
         }
-    return Validation(checks, by_point, _notes(checks, full))
+    return Validation(checks, by_point, _notes(checks))
+
+
+def dv01_percent(dv01: Array, scale: float) -> Array:
+    """One percent (n,) of each point's sum of absolute DV01s (n, K), floored where they all pass through zero."""
+    sizes = np.abs(dv01).sum(axis=1)
+    return np.asarray(np.maximum(sizes, max(sizes.mean() / 4, scale * BP * 1e-6)) / 100)
 
 
 def _errors(proxy: Proxy, design: Design, full: FullRuns, scale: float) -> dict[str, tuple[Array, Array]]:
@@ -83,9 +95,7 @@ def _errors(proxy: Proxy, design: Design, full: FullRuns, scale: float) -> dict[
     }
     if full.dv01 and full.parallel_dv01:
         dv01 = proxy.gradient(design.validation)[:, : design.key_rates] * BP
-        sizes = np.abs(full.dv01.mean).sum(axis=1)
-        # Where a block's DV01s all pass through zero, an error in percent of them means nothing.
-        percent = np.maximum(sizes, max(sizes.mean() / 4, scale * BP * 1e-6)) / 100
+        percent = dv01_percent(full.dv01.mean, scale)
         compared["parallel_dv01_percent"] = (dv01.sum(axis=1), full.parallel_dv01, percent)
         compared["key_rate_dv01_percent"] = (dv01, full.dv01, percent[:, None])
     return {key: ((own - true.mean) / unit, true.std_error / unit) for key, (own, true, unit) in compared.items()}
@@ -97,10 +107,8 @@ def _worst_by_point(error: Array, noise: Array) -> dict[str, Any]:
     return {"errors": error[worst].tolist(), "noise": noise[worst].tolist()}
 
 
-def _notes(checks: list[Check], full: FullRuns) -> list[str]:
-    notes = []
-    if doubtful := [check.name for check in checks if check.passed and max(check.error, check.noise) > check.tolerance]:
-        notes.append(f"The full model is too noisy to settle these checks; give it more paths: {'; '.join(doubtful)}.")
-    if full.dv01 is None:
-        notes.append("The DV01s were not validated, because the validation runs have none.")
-    return notes
+def _notes(checks: list[Check]) -> list[str]:
+    doubtful = "; ".join(
+        check.name for check in checks if check.passed and max(check.error, check.noise) > check.tolerance
+    )
+    return [f"The full model is too noisy to settle these checks; give it more paths: {doubtful}."] if doubtful else []

@@ -1,19 +1,19 @@
 """Calibrating a proxy to the imported runs of a vendor's model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from jobs.models.contract import Calibration, ModelInputs, Resources
-from jobs.models.proxied import fit_and_anchor
+from jobs.models.proxied import Anchored, fit_and_anchor, fit_options
 from jobs.models.proxy_settings import ProxySettings
-from jobs.models.proxy_validation import Estimate, FullRuns, validate
+from jobs.models.proxy_validation import Estimate, FullRuns, dv01_percent, validate
 from jobs.models.vendor_runs import VendorRuns
 from jobs.proxy_files import read_document
 from monitor.errors import InputError, Problem
 from monitor.liability import Market
-from proxies.fit import Observations
+from proxies.fit import Observations, fit_proxy
 from proxies.noise import stated_weights
 from valuation.curves.moves import MonthlyMoves
 from valuation.types import BP
@@ -57,15 +57,39 @@ class VendorModel:
     def fit(self) -> Calibration:
         plan, full = self.runs.plan, self._validation_runs()
         opening = Estimate(full.values.mean[0], np.nan_to_num(self.runs.std_errors[0]))
-        anchored = fit_and_anchor(plan.design, self._fitting_runs(), opening, self.runs.account_value, self.settings)
+        fitting = self._fitting_runs(slice(plan.validation_runs, None))
+        anchored = fit_and_anchor(plan.design, fitting, opening, self.runs.account_value, self.settings)
         validation = validate(anchored.proxy, plan.design, full, anchored.scale, self.settings)
-        return anchored.calibration(validation, plan.date, plan.seed)
+        notes = [] if full.dv01 else [self._unvalidated_dv01s(anchored)]
+        if validation.failure and np.isnan(self.runs.std_errors[0]):
+            notes.append("The validation runs have no std_error, so they were taken to have no noise.")
+        return anchored.calibration(replace(validation, notes=validation.notes + notes), plan.date, plan.seed)
 
-    def _fitting_runs(self) -> Observations:
-        runs, rows = self.runs, slice(self.runs.plan.validation_runs, None)
+    def _unvalidated_dv01s(self, anchored: Anchored) -> str:
+        """Fits to the two halves of the runs differ by about twice the noise in the fit to them all."""
+        plan, design = self.runs.plan, anchored.design
+        middle = plan.validation_runs + len(design.fitting) // 2
+        proxies = [
+            fit_proxy(design.domain, self._fitting_runs(rows), fit_options(self.settings)).proxy
+            for rows in (slice(plan.validation_runs, middle), slice(middle, None))
+        ]
+        first, second, whole = (
+            proxy.gradient(design.validation[~design.far])[:, : design.key_rates] * BP
+            for proxy in (*proxies, anchored.proxy)
+        )
+        noise = np.abs(first - second).max(axis=1) / 2 / dv01_percent(whole, anchored.scale)
+        advice = "; for less, import DV01s or set bumps = true"
+        return (
+            "The DV01s were not validated, because the validation runs have none. Fits to each half of the runs put "
+            f"the noise in a key-rate DV01 at {noise.mean():.1f}% of the sum of absolute DV01s"
+            f"{advice * bool(noise.mean() > self.settings.tolerances.key_rate_dv01_percent)}."
+        )
+
+    def _fitting_runs(self, rows: slice) -> Observations:
+        runs = self.runs
         errors = runs.of_base_runs(runs.std_errors)[rows]
         return Observations(
-            runs.plan.design.fitting,
+            runs.plan.base_points[rows],
             runs.of_base_runs(runs.values)[rows],
             runs.slopes(rows) if self.settings.fit_slopes else None,
             None if np.isnan(errors).any() else stated_weights(errors),

@@ -100,6 +100,8 @@ class VendorRuns:
         values, errors, dv01, dv01_errors = (
             np.array(stored[name], dtype=float).reshape(shape) for name, shape in zip(_FIGURES, shapes, strict=True)
         )
+        if not np.isfinite(values).all():
+            raise ValueError("a run has no value")
         return cls(plan, values, errors, dv01, dv01_errors, stored["account_value"])
 
 

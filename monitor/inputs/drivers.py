@@ -10,11 +10,12 @@ from monitor.inputs.table import Column, read_table
 
 
 def read_drivers(path: Path, names: list[str], options: ReadOptions) -> dict[str, list[tuple[dt.date, float]]]:
-    """Each named driver's dates and levels, oldest first. A blank cell is a day with no level."""
+    """The dates and levels, oldest first, of each named driver that the file has. A blank is a day with no level."""
     columns = [Column("date", "date", unique=True), *(Column(name, blank=True, required=False) for name in names)]
     rows = read_table(path, columns, options)
     dates = rows["date"].tolist()
     return {
         name: sorted((date, float(level)) for date, level in zip(dates, rows[name], strict=True) if not np.isnan(level))
         for name in names
+        if name in rows
     }

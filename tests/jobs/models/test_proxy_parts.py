@@ -12,6 +12,7 @@ from jobs.models import proxy_parts
 from jobs.models.contract import Resources
 from monitor.errors import AlmwatchError
 from tests.support.toy_model import Toy, calibrated
+from tests.support.workspaces import START, sample_workspace
 
 
 class Counting(Toy):
@@ -93,6 +94,31 @@ def test_so_do_they_when_one_is_killed(cluster, tmp_path):
     assert calibrated(simulation, Resources(cluster=cluster.scheduler_address)).document == calibrated().document
     (killed,) = (tmp_path / "killed").iterdir()
     assert killed.name in workers
+
+
+def test_the_cluster_in_the_settings_runs_a_users_function_and_reports_its_faults(cluster, tmp_path):
+    block = 'kind = "python"\nfile = "model.py"\nproxy = { curves = 64, max_terms = 30, validation_curves = 2 }'
+    sample = sample_workspace(tmp_path, settings=f'cluster = "{cluster.scheduler_address}"', liabilities=block)
+    model = f"import os\ndef pvfb(rates):\n    assert os.getpid() != {os.getpid()}\n    return {{}}\n"
+    sample.write("model.py", model.format("rates[99]"))
+    assert "model.py, line 4: IndexError" in sample("calibrate", "--date", START, expect=2).err
+    sample.write("model.py", model.format("1 - rates[0]"))
+    (block,) = sample("calibrate", "--date", START, "--json").json["blocks"]
+    assert block["pvfb"] == pytest.approx(1 - sample.curves[START][0])
+    assert not list((tmp_path / ".calibrations").rglob("*.npz"))
+
+
+def test_a_cluster_that_loses_every_worker_fails_and_the_finished_parts_are_kept(cluster, tmp_path, monkeypatch):
+    def lose_workers(step, done, total):
+        if step == "Valuing the opening" and not done:
+            cluster.scale(0)
+            cluster.sync(cluster._correct_state)
+            monkeypatch.setattr(proxy_parts, "CLUSTER_WAIT_SECONDS", 0.3)
+
+    with pytest.raises(AlmwatchError, match="Calibrate again to resume"):
+        calibrated(resources=Resources(lose_workers, tmp_path, cluster.scheduler_address))
+    cluster.scale(2)
+    assert parts_run(tmp_path) == (calibrated().document, 0)
 
 
 def test_a_cluster_that_does_not_answer_is_named(monkeypatch):
