@@ -27,7 +27,7 @@ from valuation.types import BP, Array
 T = TypeVar("T")
 
 REPLICATES = 16
-_GROUP_SIZE, _MOST_GROUPS = 4, 4096
+_GROUP_SIZE, _MOST_GROUPS = 2, 4096
 _BATCHES_A_TASK = 32
 _PROFILES_A_TASK = 4096
 _QUEUED_A_THREAD = 4
