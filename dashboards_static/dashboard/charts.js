@@ -97,7 +97,7 @@ almwatch.charts = (() => {
       z: tenors.map((tenor) => scaled(view.column(`${prefix}_${tenor}`), scale)),
       zmid: 0,
       colorscale: [[0, BLUE], [0.5, "#f4f6f8"], [1, ORANGE]],
-      colorbar: { thickness: 10, outlinewidth: 0, tickformat: "+,~f", xpad: 6, ypad: 0 },
+      colorbar: { thickness: 10, outlinewidth: 0, tickformat: ",~f", xpad: 6, ypad: 0 },
       hoverongaps: false,
       hovertemplate: `%{x}, %{y}: %{z:,.${decimals}f}<extra></extra>`,
     };

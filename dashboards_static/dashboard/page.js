@@ -51,12 +51,15 @@ const almwatch = (() => {
       section.setAttribute("aria-busy", "true");
       try {
         const loaded = await fetch();
-        if (turn === turns) await fill(loaded);
-        if (turn === turns) section.setAttribute("aria-busy", "false");
+        if (turn !== turns) return;
+        section.classList.remove("failed");
+        await fill(loaded);
       } catch (error) {
-        raise(byId("trouble"), "Not shown.", error.message);
-        section.querySelector(".controls").after(byId("trouble"));
+        if (turn !== turns) return;
+        section.classList.add("failed");
+        raise(section.querySelector(".trouble"), "Not shown.", error.message);
       }
+      if (turn === turns) section.setAttribute("aria-busy", "false");
     };
   }
 

@@ -70,7 +70,7 @@ almwatch.valuation = (() => {
     const { assetChange, assetDv01 } = assets(day, move);
     return {
       ...liability,
-      assetChange,
+      assetValue: day.assetValue + assetChange,
       breakage: liability.pvfb - liability.driverEffect - day.pvfb - assetChange,
       parallelDv01: sum(liability.dv01),
       duration: -sum(liability.dv01) / liability.pvfb / BP,

@@ -2,14 +2,14 @@
 "use strict";
 
 (() => {
-  const { data, byId, element, load, show, updater } = almwatch;
-  const { BP, moved } = almwatch.valuation;
+  const { data, byId, element, load, show, updater, valuation } = almwatch;
+  const { BP } = valuation;
   const WIDEST_BP = 200;
   const TRUSTED_ESTIMATE_BP = 50;
   const DRIVER_STEPS_TO_EDGE = 50;
   const chosen = () => data.blocks[byId("slider-block").value];
   const signed = (value, decimals) => show(value, decimals, "exceptZero");
-  let model, day, parallel, keyRates, drivers;
+  let model, day, before, parallel, keyRates, drivers;
 
   function slider(label, steps) {
     const input = element("input", { type: "range", min: -steps, max: steps, value: 0, ariaLabel: label, oninput: revalue });
@@ -21,6 +21,7 @@
 
   function build(loaded) {
     [model, day] = [loaded, chosen().latest];
+    before = valuation.moved(model, day, day.rates.map(() => 0), new Map());
     byId("moves").replaceChildren();
     parallel = slider("Parallel", WIDEST_BP);
     keyRates = day.tenors.map((tenor) => slider(tenor, WIDEST_BP));
@@ -41,9 +42,9 @@
     keyRates.forEach((keyRate, k) => keyRate.tell(`${signed(move[k] / BP, 0)} bp to ${show((day.rates[k] + move[k]) * 100, 2)}%`));
     const levels = new Map(day.drivers);
     drivers.forEach(({ name, tell }) => tell((levels.get(name) + driverMoves.get(name)).toPrecision(4)));
-    const after = moved(model, day, move, driverMoves);
+    const after = valuation.moved(model, day, move, driverMoves);
     showTrust(after, move);
-    showOutcome(moved(model, day, move.map(() => 0), new Map()), after);
+    showOutcome(after);
   }
 
   function trust(after, move) {
@@ -65,24 +66,23 @@
     byId("trust").replaceChildren(element("b", {}, lead), ` ${text}`);
   }
 
-  function showOutcome(before, after) {
-    const { unit, multiple } = data.money;
+  function showOutcome(after) {
+    const { currency, unit, multiple } = data.money;
     const cell = (text) => element("td", { className: "number" }, text);
     const row = (label, texts) => element("tr", {}, element("th", { scope: "row" }, label), ...texts.map(cell));
     const level = (label, name, scale, decimals) => {
       const [was, is] = [before[name] / scale, after[name] / scale];
       return row(label, [show(was, decimals), show(is, decimals), signed(is - was, decimals)]);
     };
-    const change = (label, value) => row(`${label} (${unit})`, ["", "", signed(value / multiple, 0)]);
     byId("outcome").tBodies[0].replaceChildren(
       level(`PVFB (${unit})`, "pvfb", multiple, 0),
-      ...(drivers.length ? [change("of which from drivers", after.driverEffect)] : []),
-      change("Assets", after.assetChange),
-      level(`Liability DV01 (${unit})`, "parallelDv01", multiple, 1),
+      ...(drivers.length ? [row("of which from drivers", ["", "", signed(after.driverEffect / multiple, 0)])] : []),
+      level(`Assets (${unit})`, "assetValue", multiple, 0),
+      level(`Liability DV01 (${unit} per bp)`, "parallelDv01", multiple, 1),
       level("Duration (years)", "duration", 1, 2),
       level("Duration gap (years)", "durationGap", 1, 2),
     );
-    const size = `${show(Math.abs(after.breakage) / multiple, 0)} ${unit}, ${show(Math.abs(after.breakage) / day.size / BP, 2)} bp`;
+    const size = `${currency} ${show(Math.abs(after.breakage), 0)} (${show(Math.abs(after.breakage) / day.size / BP, 2)} bp)`;
     const outcome = Math.round(after.breakage) ? `a ${after.breakage > 0 ? "loss" : "gain"} of ${size}` : "nil";
     byId("slider-breakage").textContent = `Breakage from this move: ${outcome}`;
   }

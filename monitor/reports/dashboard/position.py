@@ -8,7 +8,7 @@ from monitor.limits import MEASURES, Level, Reading
 from monitor.reports.dashboard.downloads import csv_text
 from monitor.reports.dashboard.facts import BlockFacts, Facts
 from monitor.reports.dashboard.totals import Row
-from monitor.reports.monthly.wording import Money, basis_points, count, quoted, result, sentence
+from monitor.reports.monthly.wording import Money, basis_points, count, listed, quoted, result, sentence
 from monitor.reports.status import Status
 from monitor.reports.table import BASIS_POINTS, NUMBER, Cell, Column, Table
 
@@ -46,7 +46,7 @@ class Card:
     name: str
     status: Status
     flags: list[str]
-    gauges: list[Gauge]
+    columns: list[list[Gauge]]
     is_open: bool
 
 
@@ -117,11 +117,18 @@ def cards(facts: Facts) -> list[Card]:
             block.day.block,
             limits_status(block.readings),
             _flags(block, facts),
-            [Gauge(reading) for reading in block.readings],
+            _in_columns(block.readings),
             few or (rank < _MOST_CARDS_OPEN and any(reading.level for reading in block.readings)),
         )
         for rank, block in enumerate(blocks)
     ]
+
+
+def _in_columns(readings: Sequence[Reading]) -> list[list[Gauge]]:
+    """The key rates beside the other limits, or else two halves."""
+    gauges, half = [Gauge(reading) for reading in readings], (len(readings) + 1) // 2
+    split = [[gauge for gauge in gauges if bool(gauge.reading.tenor) == by_tenor] for by_tenor in (False, True)]
+    return [column for column in (split if all(split) else [gauges[:half], gauges[half:]]) if column]
 
 
 def _flags(block: BlockFacts, facts: Facts) -> list[str]:
@@ -138,6 +145,8 @@ def _flags(block: BlockFacts, facts: Facts) -> list[str]:
 def caveats(facts: Facts) -> list[str]:
     days = [block.day for block in facts.blocks]
     told = [f"No figures for {facts.date}, and so no total: {quoted(facts.behind)}."] if facts.behind else []
+    if conditions := dict.fromkeys(alert.label.lower() for alert in facts.open_alerts if not alert.reading):
+        told.append(f"Open alerts besides those of limits: {listed(conditions)}.")
     if restating := [block.day.block for block in facts.blocks if block.opening.superseded_at]:
         told.append(f"Out of date: the opening of {quoted(restating)} has changed; `almwatch run` restates the month.")
     if provisional := [day for day in days if day.provisional]:

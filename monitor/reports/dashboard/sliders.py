@@ -27,6 +27,7 @@ def day_data(block: BlockFacts) -> dict[str, Any]:
         "drivers": list(day.drivers.items()),
         "method": day.method,
         "pvfb": day.pvfb,
+        "assetValue": day.asset_value,
         "size": day.size,
         "assetSecondDerivative": day.asset_second_derivative,
         "assetsMatched": day.assets_matched,
