@@ -1,13 +1,17 @@
 """A company with several kinds of block, and readers of the three forms of its report."""
 
 import datetime as dt
+import email
+import email.policy
 import subprocess
 from html.parser import HTMLParser
 
 import numpy as np
 import openpyxl
 
+from jobs.notify import notify
 from jobs.report_facts import read_facts
+from jobs.report_mail import issue_reports
 from jobs.workspace import open_workspace
 from monitor.assets import AssetPosition
 from monitor.store.assets import save_position
@@ -17,6 +21,11 @@ from tests.support.workspaces import BLOCK, START, TENORS, invented_curves, samp
 GAP, CORRECTED = dt.date(2023, 6, 14), dt.date(2023, 6, 22)
 ACCOUNT_VALUE = 200e6
 
+_SETTINGS = """title = "Example Life"
+notice = "All figures are simulated."
+currency = "EUR"
+drivers = "drivers.csv"
+recipients = [{ address = "risk@example.com", level = "none", report = true }]"""
 _SAVINGS_MODEL = """
 import numpy as np
 
@@ -44,13 +53,11 @@ def company(root):
     """
     curves = invented_curves(through=dt.date(2023, 7, 7))
     del curves[GAP]
-    settings = (
-        'title = "Example Life"\nnotice = "All figures are simulated."\ncurrency = "EUR"\ndrivers = "drivers.csv"'
-    )
-    sample = sample_workspace(root, curves=curves, settings=settings)
+    sample = sample_workspace(root, curves=curves, settings=_SETTINGS)
     blocks = BLOCK.format(name='"savings"', start=START, liabilities=_SAVINGS, limits=_SAVINGS_LIMITS)
     blocks += BLOCK.format(name='"care"', start="2023-05-31", liabilities=_CARE, limits="")
     sample.write("almwatch.toml", (root / "almwatch.toml").read_text() + blocks)
+    sample.write("flows-2023-04.csv", "time,amount\n" + "".join(f"{year},6000000\n" for year in range(1, 31)))
     sample.write("savings.py", _SAVINGS_MODEL)
     sample.write("care.csv", "time,amount\n" + "".join(f"{year},4000000\n" for year in range(1, 51)))
     for name, column, first, step in (("drivers", "volatility", 0.01, 2e-5), ("index", "index", 100, 0.05)):
@@ -65,6 +72,16 @@ def company(root):
     sample.import_curves({CORRECTED: curves[CORRECTED] + 0.0003})
     sample("run", "--through", "2023-07-07")
     return sample
+
+
+def emailed_report(sample):
+    """Issue the reports that are due, as an unattended run does, and return the email."""
+    with open_workspace(sample.root) as workspace:
+        issue_reports(workspace)
+        notify(workspace)
+    emails = (email.message_from_bytes(path.read_bytes(), policy=email.policy.default) for path in sample.emails())
+    [report] = (message for message in emails if "risk@example.com" in message["To"])
+    return report
 
 
 def facts_of(sample, month):
@@ -107,16 +124,20 @@ def pdf_pages(path):
     return [" ".join(page.replace("\N{ZERO WIDTH SPACE}", "").split()) for page in text.split("\f")[:-1]]
 
 
+def sheet_tables(sheet):
+    """Each table's title and rows of cells, headings first."""
+    rows = [[cell for cell in row if cell.has_style or cell.value is not None] for row in sheet.iter_rows()]
+    prose = {merged.min_row for merged in sheet.merged_cells.ranges}
+    in_table = [len(row) > 1 and row[0].row not in prose for row in rows]
+    starts = [place for place in range(1, len(rows)) if in_table[place] and not in_table[place - 1]]
+    return [(rows[start - 1][0].value, rows[start : [*in_table, False].index(False, start)]) for start in starts]
+
+
 def sheet_table(sheet, title):
     """The rows of the table whose title starts so, as values by heading, by their first cell."""
-    rows = sheet.iter_rows(values_only=True)
-    next(row for row in rows if str(row[0]).startswith(title))
-    headings, found = next(rows), {}
-    for row in rows:
-        if not any(cell is not None for cell in row[1:]) and not isinstance(row[0], dt.datetime):
-            break
-        found[str(row[0].date()) if isinstance(row[0], dt.datetime) else row[0]] = dict(zip(headings, row, strict=True))
-    return found
+    [table] = (rows for its, rows in sheet_tables(sheet) if its.startswith(title))
+    headings, *rows = ([cell.value for cell in row] for row in table)
+    return {str(row[0]).removesuffix(" 00:00:00"): dict(zip(headings, row, strict=True)) for row in rows}
 
 
 def sheet_text(sheet):
@@ -124,10 +145,9 @@ def sheet_text(sheet):
 
 
 class Written:
-    """The files that `almwatch report` writes."""
+    """A month's files in reports/."""
 
     def __init__(self, sample, month):
-        self.files = sample("report", month, "--json").json["files"]
         self.html, self.pdf, self.xlsx = (sample.root / f"reports/{month}.{kind}" for kind in ("html", "pdf", "xlsx"))
         self.page, self.pages, self.book = Page(self.html), pdf_pages(self.pdf), openpyxl.load_workbook(self.xlsx)
 

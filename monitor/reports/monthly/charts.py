@@ -14,6 +14,7 @@ from monitor.reports.plotting import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, RE
 
 _SIZE = (4.1, 2.6)
 _MOST_DATE_TICKS = 5
+_ROUNDING_NOISE = 1e-5
 _CAUSE_LINES = ((BLUE, "--"), (ORANGE, "-."), (PURPLE, ":"))
 
 
@@ -39,6 +40,9 @@ def _svg(draw: Callable[[Axes], None]) -> bytes:
         axes.yaxis.set_major_formatter(_Separated())
         axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         draw(axes)
+        low, high = axes.get_ylim()
+        if high - low < _ROUNDING_NOISE:
+            axes.set_ylim(low - 1, high + 1)
         if axes.get_legend_handles_labels()[0]:
             figure.legend(loc="outside lower center", ncols=2, fontsize=8.5, borderpad=0, labelspacing=0.25)
         return render(figure, "svg")
@@ -60,7 +64,8 @@ def breakage_by_cause(scope: Scope, money: Money) -> Chart:
     def draw(axes: Axes) -> None:
         names = [name.replace(" ", "\n") for name in parts]
         bars = axes.bar(names, [part / money.multiple for part in parts.values()], 0.6, color=[BLUE] * 3 + [INK])
-        axes.bar_label(bars, [money.style().show(part) for part in parts.values()], padding=2)
+        style = money.style_for(parts.values(), least_decimals=0)
+        axes.bar_label(bars, [style.show(part) for part in parts.values()], padding=2)
         axes.axhline(0, color=MUTED, linewidth=0.8)
         axes.grid(axis="x", visible=False)
         axes.use_sticky_edges = False
@@ -139,14 +144,15 @@ def pvfb_against_rate(block: BlockMonth, currency: str) -> Chart:
     def draw(axes: Axes) -> None:
         axes.plot(rates, values, color=BLUE, linewidth=0.6, alpha=0.45)
         axes.plot(rates, values, "o", color=BLUE, markersize=3.2, label="Daily value")
+        axes.plot([rates[0], rates[-1]], [values[0], values[-1]], "o", color=INK, markersize=4.2)
         if checks:
             ring = {"markersize": 9, "markerfacecolor": "none", "markeredgewidth": 1.5}
             axes.plot(*zip(*checks, strict=True), "D", color=GREEN, label="Full model", **ring)
         axes.margins(0.08, 0.12)
-        for end, name in ((0, "Opening"), (-1, f"{block.last.date.day} {block.last.date:%b}")):
+        for end, name, rise in ((0, "Opening", 3), (-1, f"{block.last.date.day} {block.last.date:%b}", -9)):
             on_left = rates[end] <= (min(rates) + max(rates)) / 2
             backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
-            place = {"xytext": (11, 1) if on_left else (-11, -7), "ha": "left" if on_left else "right"}
+            place = {"xytext": (11 if on_left else -11, rise), "ha": "left" if on_left else "right"}
             axes.annotate(
                 name, (rates[end], values[end]), textcoords="offset points", fontsize=8.5, bbox=backing, **place
             )

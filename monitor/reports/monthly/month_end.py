@@ -85,7 +85,7 @@ def _capital(scope: Scope, money: Money) -> Table:
         "Expected change in surplus over a month": sum(block.last.surplus_mean for block in scope.blocks),
         "Standard deviation of that change": sum(block.last.surplus_volatility for block in scope.blocks),
     }
-    notes = ["The change in surplus is from the last day's DV01 gaps and monthly moves in rates."]
+    notes = ["The change in surplus is from the last day's DV01 gaps and monthly moves in rates; positive is a gain."]
     stored = [capital for block in scope.blocks if block.closing and (capital := block.closing.economic_capital)]
     if len(stored) == len(scope.blocks) and len({capital["level"] for capital in stored}) == 1:
         for key, name in _TAILS.items():

@@ -22,7 +22,7 @@ class Money:
     @classmethod
     def for_size(cls, currency: str, size: float) -> Self:
         """A unit in which a basis point of this size still shows."""
-        return cls(currency, 1e6 if size >= 1e11 else 1e3 if size >= 1e7 else 1.0)
+        return cls(currency, 1e6 if size >= 1e11 else 1e3 if size >= 5e7 else 1.0)
 
     @property
     def unit(self) -> str:
@@ -31,11 +31,11 @@ class Money:
     def style(self, decimals: int = 0) -> Style:
         return Style(decimals, 1 / self.multiple)
 
-    def style_for(self, amounts: Iterable[float]) -> Style:
+    def style_for(self, amounts: Iterable[float], least_decimals: int = 1) -> Style:
         """For figures that may be small in this unit: the largest gets two digits, where three decimals allow."""
         largest = max(map(abs, amounts), default=0.0)
         wanted = 1 - floor(log10(largest / self.multiple)) if largest >= 0.5 else 0
-        return self.style(min(max(wanted, 1), 3) if self.multiple > 1 else 0)
+        return self.style(min(max(wanted, least_decimals), 3) if self.multiple > 1 else 0)
 
     def column(self, heading: str) -> Column:
         return Column(f"{heading} ({self.unit})", self.style())
