@@ -1,6 +1,7 @@
 """What a command prints: one JSON document for a script, or text and tables for a person."""
 
 import datetime as dt
+import io
 import json
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -24,6 +25,8 @@ _state = _State()
 
 def start(as_json: bool) -> None:
     _state.as_json, _state.emitted = as_json, False
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a character that the terminal lacks must not stop a command
+        sys.stdout.reconfigure(errors="replace")
 
 
 def emit(document: Mapping[str, Any], *parts: Table | str) -> None:

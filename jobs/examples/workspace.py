@@ -68,16 +68,16 @@ _LIMITS = {
         "surplus_volatility": (0.002, 0.003),
     },
     "ltc": {
-        "duration_gap": (4, 8),
-        "breakage_mtd": (0.01, 0.02),
-        "hedge_drift": (0.15, 0.3),
-        "hurdle": (0.1, 0.15),
+        "duration_gap": (1.5, 3),
+        "breakage_mtd": (0.002, 0.005),
+        "hedge_drift": (0.025, 0.05),
+        "hurdle": (0.03, 0.06),
     },
     "pension": {
-        "duration_gap": (2, 4),
-        "breakage_mtd": (0.005, 0.01),
-        "hedge_drift": (0.15, 0.3),
-        "hurdle": (0.1, 0.15),
+        "duration_gap": (0.75, 1.5),
+        "breakage_mtd": (0.001, 0.002),
+        "hedge_drift": (0.5, 1.0),
+        "hurdle": (0.05, 0.07),
     },
 }
 

@@ -92,7 +92,7 @@ def month_table(title: str, days: Sequence[Day]) -> Table:
 def caveats(days: Sequence[Day]) -> list[str]:
     """What a reader must know about these figures, once each."""
     notes = [
-        f"{day.block}: with no asset data, the assets are taken as matched to the opening liability DV01s."
+        f"{day.block}: with no asset data for the opening, the assets are taken as matched to its liability DV01s."
         for day in days
         if day.assets_matched
     ]
