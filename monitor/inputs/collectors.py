@@ -136,12 +136,17 @@ class TextCollector(Collector):
 
 
 class ChoiceCollector(TextCollector):
+    positions: NDArray[np.int64]
+
     def _values(self, lines: Lines) -> NDArray[Any]:
         spellings = self._spellings()
         known = {folded(spelling): choice for spelling, choice in spellings.items()}
         texts = map(text_of, self.distinct)
         values = np.array([spellings.get(text) or known.get(folded(text), "") for text in texts], dtype=object)
-        return values[self._refuse_unknown(values == "", lines, self._not_a_choice)]
+        codes = self._refuse_unknown(values == "", lines, self._not_a_choice)
+        places = {choice: place for place, choice in enumerate(self.column.choices)}
+        self.positions = np.array([places.get(value, 0) for value in values], dtype=np.int64)[codes]
+        return values[codes]
 
     def _spellings(self) -> dict[str, str]:
         choices = self.column.choices

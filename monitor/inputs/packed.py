@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from monitor.inputs.cells import Cell
@@ -16,6 +15,7 @@ Indices = NDArray[np.intp]
 _WORD = 8
 _WIDEST = 64
 _LINE_FEED, _QUOTE = b'\n"'
+_FIRST_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], dtype="<u8")
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -39,12 +39,16 @@ class Packed(Sequence[str]):
     @cached_property
     def matrix(self) -> Bytes | None:
         """A row of bytes for each cell, padded with zeros to whole words, (N, W); or None if a cell is too long."""
-        lengths = self._ends - self._starts
-        width = -(-int(lengths.max(initial=1)) // _WORD) * _WORD
-        if width > _WIDEST:
+        starts = np.ascontiguousarray(self._starts)
+        lengths = self._ends - starts
+        if (longest := int(lengths.max(initial=1))) > _WIDEST:
             return None
-        keep = np.tri(width + 1, width, -1, dtype=np.uint8)
-        return sliding_window_view(self._data, width)[self._starts] * keep.take(lengths, axis=0)
+        word_at = np.ndarray(len(self._data) - _WORD + 1, "<u8", self._data, strides=(1,))
+        words = [
+            word_at[offset:][starts] & _FIRST_BYTES.take(lengths - offset, mode="clip")
+            for offset in range(0, longest, _WORD)
+        ]
+        return np.column_stack(words).view(np.uint8)
 
 
 def packed_columns(block: str, delimiter: str, width: int) -> list[Packed] | None:

@@ -1,7 +1,6 @@
 """A table that has been read: its columns as arrays, and what is wrong with its rows."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -56,6 +55,8 @@ class Rows:
     problems: Problems
     unread: NDArray[np.bool_]
     """The rows (N,) with a cell that has been refused."""
+    positions: dict[str, NDArray[np.int64]]
+    """For each column of choices that the file has, each row's place (N,) among them. A blank counts as the first."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -70,11 +71,6 @@ class Rows:
     def other_values(self) -> Array:
         """The undeclared columns side by side, (N, M)."""
         return np.column_stack(list(self.others.values())) if self.others else np.empty((len(self), 0))
-
-    def positions(self, name: str, choices: Iterable[str]) -> NDArray[np.int64]:
-        """Each row's place (N,) among the choices of a column. A blank counts as the first."""
-        places = defaultdict(int, {choice: place for place, choice in enumerate(choices)})
-        return np.fromiter(map(places.__getitem__, self[name].tolist()), np.int64, len(self))
 
     def reject(self, where: ArrayLike, column: str | None, cause: str | Callable[[int], str]) -> None:
         """Record a problem in each row of the mask (N,). `cause` is a sentence, or makes one from the row's index.

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from monitor.errors import InputError
 from monitor.inputs.cells import Batch, Cell, Source, is_empty, quoted, text_of
-from monitor.inputs.collectors import Collector, DateCollector, NumberCollector, collector_for
+from monitor.inputs.collectors import ChoiceCollector, Collector, DateCollector, NumberCollector, collector_for
 from monitor.inputs.columns import UNNAMED, Column, Header, HeaderSearch, MissingColumnsError
 from monitor.inputs.dates import date_order
 from monitor.inputs.numbers import AmbiguousCellError, decimal_mark
@@ -103,6 +103,7 @@ class _Reading:
             header.warnings,
             self.problems,
             np.zeros(len(lines), dtype=bool),
+            {each.column.name: each.positions for each in collectors.values() if isinstance(each, ChoiceCollector)},
         )
         rates = [
             each for each in collectors.values() if isinstance(each, NumberCollector) and each.column.kind == "rate"

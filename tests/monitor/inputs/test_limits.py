@@ -54,10 +54,10 @@ def workbook(last_cell=(0, 0), megabytes=0, filler=b" "):
             sheet = book.add_worksheet()
             sheet.write(0, 0, "id")
             sheet.write(*last_cell, 1)
-        with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            with archive.open("xl/worksheets/sheet2.xml", "w") as part:
-                for _ in range(megabytes):
-                    part.write(filler * (MEGABYTE // len(filler)))
+        archive = zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1)
+        with archive, archive.open("xl/worksheets/sheet2.xml", "w") as part:
+            for _ in range(megabytes):
+                part.write(filler * (MEGABYTE // len(filler)))
 
     return write
 

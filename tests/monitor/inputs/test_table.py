@@ -58,6 +58,7 @@ def test_columns_are_found_by_name_and_rows_keep_their_lines(read):
         "account_value": [1500.5, 20],
         "surrender_years": [7, 7],
     }
+    assert rows.positions["sex"].tolist() == [0, 1]
     assert "age" in rows
     assert "surrender_years" not in rows
     assert rows.warnings == [
