@@ -22,6 +22,7 @@ Kind = Literal["id", "text", "choice", "number", "integer", "rate", "date"]
 
 _HEADER_WITHIN_ROWS = 100
 _MISSPELLING = 0.85
+_SCALE_NOTE = re.compile(r"\b(?:thousands|[mb]illions)\b|[$€£(']000\b|\b000'?s\b|[$€£]mm?\b", re.IGNORECASE)
 _CURRENCY_NOTE = re.compile(r"[(\[]\s*(?:in )?(?:[$€£¥]|usd|eur|gbp|chf|cad|aud|jpy|years?|yrs)\s*[)\]]", re.I)
 
 
@@ -105,6 +106,11 @@ class HeaderSearch:
                 raise MissingColumnsError(source, header)
             raise NoTableError(header.problems)
         self._place_others(header, unknown, missing)
+        header.warnings += [
+            f"{self.file}, line {above.line}: the title says {quoted(scale[0])}, but amounts are read as they stand."
+            for above in rows[: rows.index(row)]
+            if (scale := _SCALE_NOTE.search(" ".join(map(text_of, above.cells))))
+        ]
         return header
 
     def _names(self) -> dict[str, str]:

@@ -122,7 +122,8 @@ class Body:
     def _day_of_file(self) -> Cell:
         """The date of a file that holds one day: from its titles, or else its sheet's name or its own."""
         titles = [text for row in self._grid.above if not _PRINTING_TITLE.search(text := line_text(row))]
-        labelled = [text for text in titles if _DAY_TITLE.search(text)]
+        labelled = [text for text in [*titles, *map(line_text, self._grid.body)] if _DAY_TITLE.match(text)]
+        labelled += [text for text in titles if _DAY_TITLE.search(text)]
         for texts in (labelled, titles, *([name] for name in self._outer_names)):
             found = list(dict.fromkeys(date for text in texts for date in dates_in(text) or _date_numbers_in(text)))
             if len(found) > 1:

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from monitor.errors import InputError, Problem
 from monitor.inputs.cells import Cell, Source, is_missing
 from monitor.inputs.curve_layouts import Layout, Series
-from monitor.inputs.curve_units import Rates, hundredfold_steps, looks_decimal, units_by_size
+from monitor.inputs.curve_units import Rates, hundredfold_steps, is_close_call, lone_zeros, looks_decimal, units_by_size
 from monitor.inputs.dates import as_days, date_order, not_a_date, parse_date
 from monitor.inputs.numbers import AmbiguousCellError, decimal_mark, not_a_number, parse_numbers
 from monitor.inputs.options import DateOrder, DecimalMark, ReadOptions
 from monitor.inputs.rows import Problems
-from monitor.inputs.units import UnitsError, as_decimals, stated_units
+from monitor.inputs.units import UNIT_NAMES, UnitsError, as_decimals, stated_units
 from valuation.types import Array
 
 LOWEST_RATE, HIGHEST_RATE = -0.1, 0.95
@@ -126,8 +126,8 @@ class CurveFile:
             except UnitsError as error:
                 raise InputError(Problem(str(error), self.file)) from None
             decimals[where] = as_decimals(bare.values, units)
-            if not stated and (units == "bp" or (units == "percent" and np.abs(bare.values).max() < 1)):
-                self._warn(f"read the rates as {'basis points' if units == 'bp' else units}; the file does not say.")
+            if not stated and is_close_call(bare, units):
+                self._warn(f"read the rates as {UNIT_NAMES[units]}; the file does not say.")
             elif (
                 units != "decimal"
                 and len(set(bare.years)) > 2
@@ -159,6 +159,10 @@ class CurveFile:
             else:
                 self._problems.add(f"{cause} If it does not: {remedy}", int(lines[other]), quotes.names[other])
         self._problems.raise_any()
+        if len(zeros := lone_zeros(quotes.rates)):
+            first = zeros[lines[zeros].argmin()]
+            cause = f"this rate is exactly zero ({len(zeros):,} in all), unlike its neighbours. Was it a blank?"
+            self.layout.warnings.append(str(Problem(cause, self.file, int(lines[first]), quotes.names[first])))
 
     def _warn(self, text: str) -> None:
         self.layout.warnings.append(f"{self.file}: {text}")

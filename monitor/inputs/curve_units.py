@@ -65,10 +65,21 @@ def looks_decimal(rates: Rates, usually_percent: bool) -> bool:
     values = rates.values
     if values.max() > USUAL_MAXIMUM or values.min() < _LOWEST_DECIMAL or rates.steepest > _STEEPEST_DECIMAL:
         return False
-    has_basis_points = bool(np.any(np.abs(values - values.round(3)) > 1e-9))
+    has_basis_points = _has_basis_points(values)
     if rates.years.max() >= 5 and rates.years.min() < rates.years.max():
         return has_basis_points or values.max() <= 0.1
     return has_basis_points and not usually_percent and rates.typical_move <= _LARGEST_DECIMAL_MOVE
+
+
+def is_close_call(rates: Rates, units: Units) -> bool:
+    """Whether the user should be told which units were chosen."""
+    if units == "decimal":
+        return bool(rates.years.max() < 10) and not _has_basis_points(rates.values)
+    return units == "bp" or bool(np.abs(rates.values).max() < 1)
+
+
+def _has_basis_points(values: Array) -> bool:
+    return bool(np.any(np.abs(values - values.round(3)) > 1e-9))
 
 
 def _is_too_wild_for_percent(rates: Rates) -> bool:
@@ -81,12 +92,21 @@ def hundredfold_steps(decimals: Rates) -> list[tuple[int, int]]:
     That is what a row or a column in other units looks like. Rates near zero differ by such factors honestly, so the
     larger must be over 1.5%.
     """
-    later = np.flatnonzero(decimals.follows_closely) + 1
-    order = np.lexsort((decimals.years, decimals.days))
-    beside = np.flatnonzero(
-        (np.diff(decimals.days[order]) == np.timedelta64(0, "D")) & (decimals.years[order][:-1] >= 1)
-    )
-    pairs = np.concatenate([[later - 1, later], [order[beside], order[beside + 1]]], axis=1)
+    pairs = _neighbours(decimals)
     small, large = np.sort(np.abs(decimals.values[pairs]), axis=0)
     odd = (large > 0.015) & (large > 50 * small) & (large < 200 * small)
     return [(one, other) for one, other in pairs[:, odd].T.tolist()]
+
+
+def lone_zeros(decimals: Rates) -> NDArray[np.intp]:
+    """The quotes of zero beside one of over 1.5%, as when a spreadsheet's formula has copied a blank."""
+    pairs = _neighbours(decimals)
+    return np.unique(pairs[(decimals.values[pairs] == 0) & (decimals.values[pairs[::-1]] > 0.015)])
+
+
+def _neighbours(rates: Rates) -> NDArray[np.intp]:
+    """Pairs of quotes (2, P) that are a few days apart, or next to each other on one curve from a year out."""
+    later = np.flatnonzero(rates.follows_closely) + 1
+    order = np.lexsort((rates.years, rates.days))
+    beside = np.flatnonzero((np.diff(rates.days[order]) == np.timedelta64(0, "D")) & (rates.years[order][:-1] >= 1))
+    return np.concatenate([[later - 1, later], [order[beside], order[beside + 1]]], axis=1)

@@ -132,7 +132,9 @@ def date_order(cells: Collection[Cell], options: ReadOptions) -> DateOrder:
     failures = {order: days.count(None) for order, days in readings.items()}
     best = min(_ORDERS, key=failures.__getitem__)
     for rival in _ORDERS:
-        if failures[rival] > failures[best] or (rival == "ymd" and not _far_closer(readings[rival], readings[best])):
+        if failures[rival] > failures[best] or (
+            rival == "ymd" and not _may_lead(readings[rival], readings[best], cells)
+        ):
             continue
         for cell, one, other in zip(cells, readings[best], readings[rival], strict=True):
             if one and other and one != other:
@@ -141,10 +143,15 @@ def date_order(cells: Collection[Cell], options: ReadOptions) -> DateOrder:
     return best
 
 
-def _far_closer(days: list[dt.date | None], others: list[dt.date | None]) -> bool:
-    """A two-digit year seldom comes first, so that reading counts only if it brings the dates much closer together."""
+def _may_lead(days: list[dt.date | None], others: list[dt.date | None], cells: list[Cell]) -> bool:
+    """A two-digit year seldom comes first, so that reading counts only if it brings the dates much closer together.
+
+    With dashes, as in a shortened ISO date, it is enough that it spreads them no wider.
+    """
     spans = [max(known) - min(known) for each in (days, others) if (known := [day for day in each if day])]
-    return len(spans) == 2 and 5 * spans[0] < spans[1]
+    if len(spans) < 2:
+        return False
+    return spans[0] <= spans[1] if "-" in text_of(cells[0]) else 5 * spans[0] < spans[1]
 
 
 def not_a_date(cell: Cell, order: DateOrder, options: ReadOptions) -> str:

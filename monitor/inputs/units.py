@@ -13,7 +13,7 @@ _WORDS: dict[Units, str] = {
     "bp": r"(?<![a-z])(?:bps?|basis[ _-]?points?|basispunkte?n?)(?![a-z])",
     "decimal": r"(?<![a-z])(?:(?:in|as|units?:?) decimals?|(?<=[(\[_])decimals?|fraction)(?![a-z])(?! places)",
 }
-_NAMES: dict[Units, str] = {"decimal": "decimals", "percent": "percent", "bp": "basis points"}
+UNIT_NAMES: dict[Units, str] = {"decimal": "decimals", "percent": "percent", "bp": "basis points"}
 USUAL_MAXIMUM = 0.2
 """Interest rates above this are rare enough that 0.35 may well mean 0.35%."""
 
@@ -45,7 +45,9 @@ def stated_units(named: Units | None, rates: Array, hides_percent: bool, options
     if may_be_formatted and hides_percent and not options.units:
         raise UnitsError(f"the header says percent, but {largest:g} may be a cell that shows {largest:.2%}.", options)
     if named and options.units and named != options.units and not (may_be_formatted and options.units == "decimal"):
-        raise UnitsError(f"the file says {_NAMES[named]}, but the units are set to {_NAMES[options.units]}.", options)
+        raise UnitsError(
+            f"the file says {UNIT_NAMES[named]}, but the units are set to {UNIT_NAMES[options.units]}.", options
+        )
     return options.units or named
 
 

@@ -9,6 +9,7 @@ import pytest
 from monitor.errors import InputError
 from monitor.inputs import limits
 from monitor.inputs.fetch import FetchError, NoCurvesError, fetch_curves
+from tests.support.workspaces import sample_workspace
 
 JAN_2, JAN_3, JAN_31 = (dt.date(2031, 1, day) for day in (2, 3, 31))
 FEED = "/resource-center/data-chart-center/interest-rates/pages/xml?data=daily_treasury_yield_curve"
@@ -137,3 +138,17 @@ def test_a_password_in_the_address_is_refused_and_not_shown(server):
     with pytest.raises(InputError) as error:
         fetch_curves("fred", JAN_2, JAN_3, base_url=f"http://me:secret@127.0.0.1:{server.server_port}")
     assert "secret" not in str(error.value)
+
+
+def test_the_command_stores_a_download_and_marks_the_tenor_that_treasury_lacks(server, tmp_path):
+    rates = "".join(f"<d:BC_{years}YEAR>{3 + years / 50}</d:BC_{years}YEAR>" for years in (1, 2, 3, 5, 7, 10, 30))
+    whole = feed(JAN_2).replace("<d:BC_1_5MONTH>0.04</d:BC_1_5MONTH><d:BC_30YEAR>0.09</d:BC_30YEAR>", rates)
+    server.replies = [(404, {}, "gone"), whole]
+    sample = sample_workspace(tmp_path, curves={})
+    url = f"http://127.0.0.1:{server.server_port}"
+    command = ["curves", "fetch", "--source", "treasury", "--url", url, "--from", JAN_2, "--to", JAN_3, "--json"]
+    assert "status 404" in sample(*command, expect=1).err
+    assert sample(*command).json["added"] == 1
+    shown = sample("curves", "show", JAN_2, "--json").json
+    assert shown["interpolated"] == ["4y"]
+    assert shown["rates"]["4y"] == pytest.approx(0.0308)

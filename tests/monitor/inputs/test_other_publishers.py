@@ -99,3 +99,24 @@ def test_a_bad_number_in_xml_is_not_dropped(tmp_path):
 def test_a_title_that_names_another_kind_of_curve_is_pointed_out(tmp_path):
     history = read(tmp_path, "rates.csv", wide("Instantaneous forward curve\nyears:,5,10", ROW))
     assert "not nominal yields" in history.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("date,1y,10y,30y\n2031-03-13,4.5,3.9,0", "line 2, 30y: this rate is exactly zero"),
+        ("date,1y,2y,5y\n2031-03-13,0.06,0.07,0.09", "read the rates as decimals"),
+    ],
+)
+def test_a_doubtful_reading_is_pointed_out(tmp_path, text, warning):
+    assert warning in read(tmp_path, "rates.csv", text).warnings[0]
+
+
+def test_two_days_under_one_another_are_not_made_one(tmp_path):
+    with pytest.raises(InputError, match="could be 2031-03-13 or 2031-03-14"):
+        read(tmp_path, "rates.csv", "As of 2031-03-13\nTenor,Rate\n1Y,4.8\nAs of 2031-03-14\nTenor,Rate\n2Y,4.7")
+
+
+def test_a_shortened_iso_date_is_ambiguous(tmp_path):
+    with pytest.raises(InputError, match=r"--date-order dmy\|ymd"):
+        read(tmp_path, "rates.csv", "date,10y\n24-01-31,3.5")

@@ -120,6 +120,11 @@ def test_a_bad_file(refusal, text, message):
     assert message in refusal(text)
 
 
+def test_a_title_that_scales_the_amounts_is_pointed_out(read):
+    rows = read("Amounts in $ thousands\nid,value\nA,5", [Column("id", "id"), Column("value")])
+    assert rows.warnings == ['t.csv, line 1: the title says "thousands", but amounts are read as they stand.']
+
+
 def test_a_missing_file_and_a_folder(tmp_path):
     for path, message in ((tmp_path / "none.csv", "no such file"), (tmp_path, "not a file")):
         with pytest.raises(InputError, match=message):
