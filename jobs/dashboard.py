@@ -85,7 +85,7 @@ def _read_facts(connection: sa.Connection, workspace: Workspace) -> Facts:
         open_alerts=[alert for alert in read_open_alerts(connection) if alert.block in shown],
         recent_steps=[step for step in read_steps(connection, reached - _RECENT) if step.alert.block in shown],
         next_day=next_day,
-        next_deadline=settings.schedule.deadline_at(next_day, workspace.calendar),
+        next_deadline=settings.schedule.deadline_at(next_day, workspace.calendar).astimezone(settings.schedule.zone),
     )
 
 

@@ -10,6 +10,7 @@ almwatch.charts = (() => {
   const MOST_BARS = 300;
   const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, showAxisDragHandles: false };
   const PER_MONEY = 1 / data.money.multiple;
+  const MONEY_DECIMALS = data.money.multiple > 1 ? 2 : 0;
   const YEARS = { d: 1 / 365, w: 1 / 52, m: 1 / 12, y: 1 };
   const years = (tenor) => parseFloat(tenor) * YEARS[tenor.at(-1)];
   const scaled = (values, scale) => values.map((value) => (value === null ? null : value * scale));
@@ -25,6 +26,7 @@ almwatch.charts = (() => {
     const layout = {
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: MUTED },
       margin: { l: 48, r: 12, t: 26, b: 28 },
+      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger's drag scrolls the page
       hovermode: "x unified",
       hoverlabel: { bgcolor: "#fff", bordercolor: GRID, font: { color: INK }, namelength: -1 },
       showlegend: traces.length > 1,
@@ -36,13 +38,12 @@ almwatch.charts = (() => {
     return Plotly.react(byId(id), traces, layout, CONFIG);
   }
 
-  /** On a touch screen a drag scrolls the page, and the period's controls zoom. */
   function dateAxis({ dates }) {
     const [first, last] = [dates[0], dates.at(-1)].map(Date.parse);
     const range = [first - DAY_MS / 2, last + DAY_MS / 2].map((time) => new Date(time).toISOString().slice(0, 16));
     const days = (last - first) / DAY_MS;
     const ticks = days < 7 ? { dtick: DAY_MS, tickformat: "%-d %b" } : { nticks: 7, tickformat: days < 200 ? "%-d %b" : days < 2000 ? "%b %Y" : "%Y" };
-    return { type: "date", range, hoverformat: "%a %Y-%m-%d", fixedrange: matchMedia("(pointer: coarse)").matches, ...ticks };
+    return { type: "date", range, hoverformat: "%a %Y-%m-%d", fixedrange: false, ...ticks };
   }
 
   function line(view, name, y, decimals, style, more = {}) {
@@ -54,7 +55,7 @@ almwatch.charts = (() => {
   function monthly(trace) {
     const [x, y] = [[], []];
     trace.x.forEach((date, i) => {
-      if (i && date.slice(0, 7) !== trace.x[i - 1].slice(0, 7)) [x[x.length], y[y.length]] = [null, null];
+      if (i && date.slice(0, 7) !== trace.x[i - 1].slice(0, 7)) [x, y].forEach((list) => list.push(null));
       x.push(date);
       y.push(trace.y[i]);
     });
@@ -64,9 +65,9 @@ almwatch.charts = (() => {
   function breakage(view) {
     const y = scaled(view.column("breakage"), PER_MONEY);
     const daily = view.dates.length > MOST_BARS
-      ? line(view, "On the day", y, 0, { color: PALE_BLUE, width: 1 })
-      : { type: "bar", name: "On the day", x: view.dates, y, yhoverformat: ",.0f", marker: { color: PALE_BLUE } };
-    const toDate = line(view, "Month to date", scaled(view.column("breakage_mtd"), PER_MONEY), 0, { color: BLUE });
+      ? line(view, "On the day", y, MONEY_DECIMALS, { color: PALE_BLUE, width: 1 })
+      : { type: "bar", name: "On the day", x: view.dates, y, yhoverformat: `,.${MONEY_DECIMALS}f`, marker: { color: PALE_BLUE } };
+    const toDate = line(view, "Month to date", scaled(view.column("breakage_mtd"), PER_MONEY), MONEY_DECIMALS, { color: BLUE });
     return draw("breakage", [daily, monthly(toDate)], dateAxis(view));
   }
 
@@ -89,7 +90,7 @@ almwatch.charts = (() => {
   /** Dates are categories here, so that a weekend takes no room and a day with no figures stays blank. */
   function heatMap(view, prefix) {
     const tenors = tenorsOf(view.columns, prefix);
-    const [scale, decimals] = prefix === "key_rate_gap" ? [1, 2] : [PER_MONEY, 1];
+    const [scale, decimals] = prefix === "key_rate_gap" ? [1, 2] : [PER_MONEY, MONEY_DECIMALS / 2];
     const trace = {
       type: "heatmap",
       x: view.dates,
@@ -103,7 +104,7 @@ almwatch.charts = (() => {
     };
     const width = byId("heat").clientWidth;
     if (width / view.dates.length > 42) Object.assign(trace, { texttemplate: `%{z:,.${decimals}f}`, textfont: { size: 10, color: INK }, opacity: 0.75 });
-    const xaxis = { type: "category", nticks: Math.floor(width / 130) + 1, tickangle: 0, fixedrange: dateAxis(view).fixedrange };
+    const xaxis = { type: "category", nticks: Math.floor(width / 130) + 1, tickangle: 0, fixedrange: false };
     const yaxis = { type: "category", showgrid: false, tickformat: "", dtick: 1 };
     return draw("heat", [trace], xaxis, yaxis, { hovermode: "closest", margin: { l: 48, r: 12, t: 8, b: 28 } });
   }
@@ -113,7 +114,7 @@ almwatch.charts = (() => {
     const at = (prefix) => tenors.map((tenor) => view.column(`${prefix}_${tenor}`)[last] ?? null);
     const [dv01, pvfb] = [at("dv01"), Math.abs(view.column("pvfb")[last])];
     const assets = at("key_rate_gap").map((gap, k) => (gap === null ? null : dv01[k] - gap * pvfb * almwatch.valuation.BP));
-    const bars = (name, values, color) => ({ type: "bar", name, x: tenors, y: scaled(values, PER_MONEY), yhoverformat: ",.1f", marker: { color } });
+    const bars = (name, values, color) => ({ type: "bar", name, x: tenors, y: scaled(values, PER_MONEY), yhoverformat: `,.${MONEY_DECIMALS}f`, marker: { color } });
     const traces = [bars("Liabilities", dv01, BLUE), bars("Assets", assets, PALE_BLUE), bars("Drift", at("drift"), ORANGE)];
     return draw("dv01", traces, { type: "category", title: { text: view.dates[last], font: { size: 12 }, standoff: 4 } });
   }

@@ -72,7 +72,7 @@ const almwatch = (() => {
     const hours = Math.floor((Date.now() - Date.parse(data.nextDeadline)) / 3.6e6);
     if (hours < 0) return;
     const ago = hours < 2 ? "" : hours < 48 ? `, ${hours} hours ago` : `, ${show(Math.floor(hours / 24), 0)} days ago`;
-    const due = `${data.nextDeadline.slice(0, 16).replace("T", " ")} UTC${ago}`;
+    const due = data.nextDeadlineText + ago;
     const held = data.date ? `These figures are of ${data.date}. ` : "";
     const advice = "If reloading the page does not help, “almwatch status” says why.";
     raise(byId("stale"), "Stale.", `${held}The figures of ${data.nextDay} were due by ${due}. ${advice}`);

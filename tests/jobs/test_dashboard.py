@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from jobs.daily import run_days
+from jobs.workspace import open_workspace
 from tests.support.dashboard import Index, csv_rows, month_data, refreshed
 from tests.support.workspaces import invented_curves, sample_workspace
 
@@ -109,6 +111,18 @@ def test_a_block_that_is_behind_leaves_no_total(sample):
     assert "Total" not in text and "Breakage, month to date" not in text
     totals = month_data(sample.root / "dashboard", "2023-06")["total"]["pvfb"]
     assert [total is None for total in totals] == [False, False, True]
+
+
+def test_blocks_whose_values_cancel_have_no_total(tmp_path):
+    sample = sample_workspace(tmp_path, NAMES)
+    before, _, after = (tmp_path / "almwatch.toml").read_text().rpartition("flows-{month}.csv")
+    sample.write("almwatch.toml", f"{before}ceded.csv{after}")
+    sample.write("flows-2023-04.csv", "time,amount\n5,1000000\n")
+    sample.write("ceded.csv", "time,amount\n5,-1000000\n")
+    with open_workspace(tmp_path) as workspace:
+        first, second = run_days(workspace, dt.date(2023, 5, 1)).days
+    assert first.pvfb == -second.pvfb
+    assert "Total" not in page_text(sample)
 
 
 def test_a_database_that_was_built_again_is_told_from_the_old_one(sample, tmp_path):

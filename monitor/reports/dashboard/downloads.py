@@ -3,14 +3,15 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def csv_text(records: Sequence[Mapping[str, Any]], headings: Sequence[str] = ()) -> str:
-    """With every digit, and the byte-order mark by which Excel knows UTF-8. A name that a record lacks is blank."""
-    names = list(headings or dict.fromkeys(name for record in records for name in record))
+def csv_text(records: Sequence[Mapping[str, Any]], first: Sequence[str]) -> str:
+    """The columns named `first`, then any others. It keeps every digit, and has the mark by which Excel knows UTF-8."""
+    names = list(dict.fromkeys(chain(first, *records)))
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(names)

@@ -48,7 +48,11 @@ class Facts:
     recent_steps: Sequence[Step]
     next_day: dt.date
     next_deadline: dt.datetime
-    """When the figures of `next_day` become late, and so these become stale."""
+    """When the figures of `next_day` become late, and so these become stale. It is in the schedule's zone."""
+
+    @property
+    def next_deadline_text(self) -> str:
+        return f"{self.next_deadline:%Y-%m-%d %H:%M %Z}"
 
     @cached_property
     def date(self) -> dt.date | None:
@@ -65,7 +69,7 @@ class Facts:
 
     @cached_property
     def total(self) -> Row | None:
-        if self.behind or not self.current:
+        if self.behind:
             return None
         return total_of(self.current, {block.opening.id: block.opening for block in self.blocks})
 

@@ -39,7 +39,7 @@ class MonthHistory:
     def as_csv(self) -> str:
         order = {name: number for number, name in enumerate(self.starts)}
         rows = sorted(self.rows, key=lambda row: (row["date"], order[row["block"]]))
-        return csv_text([_flat(row, _LISTED, _LISTED_BY_TENOR) for row in rows])
+        return csv_text([_flat(row, _LISTED, _LISTED_BY_TENOR) for row in rows], _LISTED)
 
     def for_charts(self) -> dict[str, Any]:
         """Each block's columns, in the order of the settings, with null on the dates that it lacks."""
@@ -49,9 +49,7 @@ class MonthHistory:
             by_date[row["date"]][row["block"]] = row
         days = by_date.values()
         totals = [
-            total_of(list(rows.values()), self.openings)
-            if rows and not lacking(date, rows.values(), self.starts)
-            else None
+            None if lacking(date, rows.values(), self.starts) else total_of(list(rows.values()), self.openings)
             for date, rows in by_date.items()
         ]
         rates = [

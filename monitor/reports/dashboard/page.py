@@ -78,6 +78,7 @@ def _page_data(facts: Facts, months: Mapping[str, str], models: Mapping[str, str
         "date": facts.date and facts.date.isoformat(),
         "nextDay": facts.next_day.isoformat(),
         "nextDeadline": facts.next_deadline.isoformat(),
+        "nextDeadlineText": facts.next_deadline_text,
         "money": {"currency": facts.currency, "unit": facts.money.unit, "multiple": facts.money.multiple},
         "measures": [
             {"column": name + "_share" * (name in SHARES_OF_SIZE), "label": measure.label, "unit": measure.unit}

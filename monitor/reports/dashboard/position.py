@@ -164,8 +164,9 @@ def caveats(facts: Facts) -> list[str]:
 
 def blocks_table(facts: Facts) -> Table:
     def figures(row: Row) -> list[Cell]:
-        dv01, mtd = sum(row["dv01"].values()), row["breakage_mtd"]
-        sizes = [row["pvfb"], dv01, sum(row["asset_dv01"].values()) - dv01, row["duration"], row["duration_gap"]]
+        liability, mtd = sum(row["dv01"].values()), row["breakage_mtd"]
+        net = sum(row["asset_dv01"].values()) - liability
+        sizes = [row["pvfb"], liability, net, row["duration"], row["duration_gap"]]
         return [*sizes, row["hedge_drift"], row["breakage"], mtd, mtd / row["size"]]
 
     money = facts.money
@@ -176,12 +177,14 @@ def blocks_table(facts: Facts) -> Table:
     if total := facts.total if len(rows) > 1 else None:
         every = [reading for block in facts.blocks for reading in block.readings]
         rows.append(["Total", total["date"], *figures(total), limits_status(every)])
+    dv01 = money.style_for(sum(block.day.dv01.values()) for block in facts.blocks)
+    breakage = money.style_for((block.day.breakage for block in facts.blocks), least_decimals=0)
     columns = [
         *(Column("Block"), Column("Date"), Column("PVFB", money.style())),
-        *(Column(heading, money.style(1)) for heading in ("Liability DV01", "Net DV01")),
+        *(Column(heading, dv01) for heading in ("Liability DV01", "Net DV01")),
         *(Column(heading, NUMBER) for heading in ("Duration (years)", "Duration gap (years)")),
         Column("Hedge drift", MEASURES["hedge_drift"].style),
-        *(Column(heading, money.style()) for heading in ("Breakage on the day", "Month to date")),
+        *(Column(heading, breakage) for heading in ("Breakage on the day", "Month to date")),
         *(Column("Month to date (bp)", BASIS_POINTS), Column("Limits")),
     ]
     note = (

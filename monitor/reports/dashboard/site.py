@@ -55,7 +55,7 @@ class Site:
     def finish(self) -> None:
         """Remove what the site no longer has, and record the rest."""
         wanted = set(self.files)
-        for pattern in ("data/*.js", "csv/days-????-??.csv"):
+        for pattern in ("data/*.js", "csv/days-????-??.csv", "**/.*.part"):
             for path in set(self.folder.glob(pattern)) - wanted:
                 path.unlink(missing_ok=True)
         if self._editions != self._recorded or not (self.folder / _RECORD).exists():

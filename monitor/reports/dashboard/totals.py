@@ -22,9 +22,14 @@ def lacking(date: dt.date, rows: Iterable[Row], starts: Mapping[str, dt.date]) -
     return [name for name, start in starts.items() if start < date and name not in valued]
 
 
-def total_of(rows: Sequence[Row], openings: Mapping[int, OpeningSummary]) -> Row:
-    """The blocks of one date together. Gaps and drift are measured after netting them, and there are no limits."""
+def total_of(rows: Sequence[Row], openings: Mapping[int, OpeningSummary]) -> Row | None:
+    """The blocks of one date together. Gaps and drift are measured after netting them, and there are no limits.
+
+    None if there are no blocks, or if their values cancel and so leave nothing to measure a duration against.
+    """
     total: dict[str, Any] = {name: sum(row[name] for row in rows) for name in _ADDED}
+    if not total["pvfb"]:
+        return None
     total |= {name: _add([row[name] for row in rows]) for name in _ADDED_BY_TENOR}
     opening = _add([dict(zip(row["dv01"], openings[row["proxy_id"]].valuation["dv01"], strict=True)) for row in rows])
     opening_size, pvfb = sum(map(abs, opening.values())), total["pvfb"]

@@ -77,7 +77,7 @@ def test_the_page_gives_each_block_and_the_total(company):
 
 @given(st.lists(st.text("=+-@\t\r\n '\",a1＝"), min_size=1, max_size=4), st.floats(allow_nan=False))
 def test_no_text_cell_can_be_taken_for_a_formula(names, number):
-    text = csv_text([{"block": name, "value": number} for name in names])
+    text = csv_text([{"block": name, "value": number} for name in names], ())
     _, *rows = csv.reader(io.StringIO(text, newline=""))
     for name, (cell, figure) in zip(names, rows, strict=True):
         assert cell in (name, f"'{name}") and float(figure) == number

@@ -111,6 +111,8 @@ def test_a_chart_answers_a_hover_and_a_drag_zooms_them_all(page, chart):
     settle(page)
     dates = traces(page, "duration")["Duration"]["x"]
     assert "2023-05-05" <= dates[0] <= "2023-05-09" and "2023-05-22" <= dates[-1] <= "2023-05-25"
+    page.mouse.dblclick(left, y)
+    expect(page.locator("#to")).to_have_value("2023-07-07", timeout=PATIENCE_MS)
 
 
 def test_the_period_shown_can_be_downloaded(page, company):
@@ -130,6 +132,7 @@ def test_it_turns_stale_at_the_next_deadline_while_it_is_open(browser, company):
         assert not banner.is_visible()
         seen.page.clock.fast_forward("00:31:00")
         assert "Stale. These figures are of 2023-07-07. The figures of 2023-07-10 were due" in banner.inner_text()
+        assert "by 2023-07-10 21:00 EDT" in banner.inner_text()
 
 
 def test_hostile_names_stay_text(browser, tmp_path):
