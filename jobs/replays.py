@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 import sqlalchemy as sa
+from numpy.typing import NDArray
 
 from jobs.months import settled_date
 from jobs.settings.model import BlockSettings
@@ -87,7 +88,7 @@ def _name(rule: Rule, scale: float | None) -> dict[str, Any]:
     return {"rule": name, "timing": rule.timing, "limit_scale": scale, "match_convexity": rule.match_convexity}
 
 
-def _summarise(result: Replay, months: Array) -> dict[str, Any]:
+def _summarise(result: Replay, months: NDArray[np.intp]) -> dict[str, Any]:
     breakage, cost, carry = (float(each.sum()) for each in (result.breakage, result.cost, result.carry))
     return {
         "breakage": breakage,

@@ -50,7 +50,8 @@ def standing_on(workspace: Workspace, block: BlockSettings, date: dt.date | None
     """From the stored day, or for want of one from the opening of that date. By default the latest of them."""
     with workspace.database.read() as connection:
         opening = latest_opening(connection, block.name, date or dt.date.max)
-        date = date or max(filter(None, [latest_date(connection, block.name), opening and opening.date]), default=None)
+        closes = [latest_date(connection, block.name), opening.date if opening else None]
+        date = date or max(filter(None, closes), default=None)
         if date is None:
             raise InputError(f'Block "{block.name}" has no figures yet; run `almwatch run` or `almwatch calibrate`.')
         stored = read_stored_days(connection, date, date, block.name)

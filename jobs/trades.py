@@ -117,6 +117,8 @@ def book_trade(workspace: Workspace, suggestion: Suggestion) -> list[str]:
             now=workspace.now(),
         )
     said = [f"Booked as the assets at the close of {standing.date}. They stand until a later position is stored."]
+    if standing.assets.matched:
+        said.append("From now on the assets are not taken as matched at each month end, so import them or trade again.")
     if standing.date == settled_date(workspace, month_end(standing.date)):
         said.append("That close ends a month, so the trade shows in the next month's figures.")
     return said
@@ -193,5 +195,5 @@ def _shortfalls(gaps: list[dict[str, Any]], trade: Trade, in_bonds: bool) -> lis
         more = "more bonds, bonds that are `held` and can be sold," if in_bonds else "more swap tenors"
         out_of_reach.append(f"No trade in these instruments meets every limit; {more} or smaller lots may.")
     if not trade.proven_cheapest:
-        notes.append("The search stopped at its limit of work, so a slightly cheaper trade may exist.")
+        notes.append("The search did not try every combination, so a slightly cheaper trade may exist.")
     return [*out_of_reach, *notes]

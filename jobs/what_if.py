@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -85,7 +85,7 @@ def _side(standing: Standing, exposure: Exposure, market: Market) -> dict[str, A
     if portfolio is not None:
         change = portfolio.value(spec, rates) - portfolio.value(spec, standing.rebalanced_rates)
         full = standing.assets.market_value + float(change)
-        full_gap = measure_gaps(**vars(exposure) | {"asset_dv01": portfolio.dv01(spec, rates)}).duration
+        full_gap = measure_gaps(**vars(replace(exposure, asset_dv01=portfolio.dv01(spec, rates)))).duration
     return {
         "rates": dict(zip(spec.key_tenors, rates.tolist(), strict=True)),
         "drivers": dict(market.drivers),

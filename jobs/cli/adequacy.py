@@ -111,7 +111,7 @@ def factors(
     """
     from jobs import solvency
 
-    chosen, notes = _factors(CapitalFactors(), factor or []), []
+    chosen, notes = _factors(CapitalFactors(), factor or []), list[str]()
     if any(amount is not None for amount in (reserves, premium, claims, assets, profit)):
         if (
             reserves is None

@@ -19,7 +19,7 @@ _ROWS = {
 
 def what_if_parts(result: Mapping[str, Any]) -> list[Table | str]:
     before, after = result["before"], result["after"]
-    rates = [
+    rates: list[list[str | Figure]] = [
         [label, *(Figure(rate, style) for rate in values.values())]
         for label, values, style in (
             ("Before", before["rates"], _RATE),
@@ -27,7 +27,7 @@ def what_if_parts(result: Mapping[str, Any]) -> list[Table | str]:
             ("After", after["rates"], _RATE),
         )
     ]
-    figures = [
+    figures: list[list[str | Figure]] = [
         [label, *(Figure(value, style) for value in (before[name], after[name], after[name] - before[name]))]
         for name, (label, style) in _ROWS.items()
         if before[name] is not None

@@ -11,9 +11,12 @@ from valuation.curves.spec import CurveSpec
 from valuation.hedging.exposure import Exposure
 from valuation.hedging.instruments import Instrument
 from valuation.hedging.tolerances import Tolerances
-from valuation.hedging.trade_programme import Effects, Programme
+from valuation.hedging.trade_programme import Effects, Programme, Solution
 from valuation.hedging.trading import TradingSettings
 from valuation.types import BP, Array
+
+SHORTLIST = 24
+"""A longer list of instruments is cut to about this many, for the search in whole lots grows very fast with it."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Trade:
     nearest_convexity: float | None
     """Where the convexity gap misses its aim: the least size that the instruments can give it, the other gaps held."""
     proven_cheapest: bool
-    """False if the search stopped early, so that a slightly cheaper trade may exist."""
+    """False if the search stopped early or kept to a shortlist, so that a slightly cheaper trade may exist."""
 
     @property
     def cost(self) -> float:
@@ -70,7 +73,7 @@ def cheapest_trade(
     aim = warning * min(trading.aim, 1 - margin)
     if abs(effects.convexity_gap) <= clear.convexity:
         aim = replace(aim, convexity=clear.convexity)
-    solution = Programme(effects, [aim, clear, warning, breach]).solve()
+    solution = _search(effects, [aim, clear, warning, breach])
 
     amounts = solution.lots * [each.lot for each in instruments]
     legs = [
@@ -84,6 +87,25 @@ def cheapest_trade(
         asset_second=exposure.asset_second + float(second @ amounts),
     )
     return Trade(legs, after, solution.nearest_convexity, solution.proven)
+
+
+def _search(effects: Effects, levels: Sequence[Tolerances]) -> Solution:
+    """The shortlist holds the best trade in any amounts, then the best without those instruments, and so on."""
+    count = len(effects.costs)
+    if count <= SHORTLIST:
+        return Programme(effects, levels).solve()
+    left, costs = np.arange(count), []
+    while left.size and count - left.size < SHORTLIST:
+        lots = Programme(effects.among(left), levels, whole_lots=False).solve().lots
+        costs.append(float(np.abs(lots) @ effects.costs[left]))
+        if not lots.any():
+            break
+        left = left[lots == 0]
+    chosen, lots = np.setdiff1d(np.arange(count), left) if left.size < count else left[:1], np.zeros(count)
+    found = Programme(effects.among(chosen), levels).solve()
+    lots[chosen] = found.lots
+    cost = np.abs(lots) @ effects.costs + effects.ticket_cost * np.count_nonzero(lots)
+    return Solution(lots, found.nearest_convexity, found.proven and bool(costs[0] <= cost <= 1.002 * costs[0]))
 
 
 def _effects(

@@ -9,12 +9,13 @@ polygon in place of each circle (Ben-Tal and Nemirovski 2001), which never under
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
-from typing import Any
+from typing import Any, Self
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.errors import NoSolutionError
 from valuation.hedging.tolerances import Tolerances, shares
@@ -33,6 +34,8 @@ MOST_NODES = 2_000
 """The search is bounded by work and not by time, so that every machine suggests the same trade."""
 _SIDES = 8
 """Of the polygon, in a quarter of a circle. A length is overstated by at most 0.5% for each coordinate added."""
+_NEGLIGIBLE = 1e-3
+"""A principal component this much smaller than the rest adds nothing to a length but rounding errors."""
 _SMALL = 1e-6
 _SOLVER_SMALLEST = 1e-9
 
@@ -57,6 +60,10 @@ class Effects:
     """(I,), in lots."""
     most_sold: Array
 
+    def among(self, chosen: NDArray[np.intp]) -> Self:
+        by_instrument = ("durations", "convexities", "costs", "most_bought", "most_sold")
+        return replace(self, **{name: getattr(self, name)[..., chosen] for name in by_instrument})
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -68,8 +75,9 @@ class Solution:
 class Programme:
     """Solved once, in order of priority: the excesses of the duration measures, then convexity, then cost."""
 
-    def __init__(self, effects: Effects, levels: Sequence[Tolerances]) -> None:
-        """`levels` are in the order of SEVERITY."""
+    def __init__(self, effects: Effects, levels: Sequence[Tolerances], whole_lots: bool = True) -> None:
+        """`levels` are in the order of SEVERITY. Without `whole_lots`, any amount may be dealt, and with no ticket."""
+        self._whole_lots = whole_lots
         self._effects, self._levels = effects, [level * INSIDE for level in levels]
         self._solver = solver = highspy.Highs()
         solver.silent()
@@ -106,7 +114,9 @@ class Programme:
             nearest = self._settle_for_less()
             self._require(self._cost)
         proven = self._solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return Solution(np.round([self._value(lots) for lots in self._lots]), nearest, proven)
+        values = np.array(self._solver.getSolution().col_value)
+        lots = values[0 : 2 * len(self._lots) : 2] - values[1 : 2 * len(self._lots) : 2]
+        return Solution(lots.round(0 if self._whole_lots else 6), nearest, proven)
 
     def _settle_for_less(self) -> float | None:
         """Loosen the bounds as little as will do. Returns the nearest convexity gap, if that misses the aim."""
@@ -127,17 +137,19 @@ class Programme:
         return nearest if nearest > self._levels[0].convexity else None
 
     def _add_lots(self) -> tuple[list[Expression], Expression]:
-        """Each instrument's net lots, and the cost of dealing them."""
+        """Each instrument's net lots, and the cost of dealing them. Its purchase and sale are the first variables."""
         effects, solver = self._effects, self._solver
         reach = 4 * self._room.sum() / np.abs(effects.durations).sum(axis=0).clip(1e-12)
+        add = solver.addIntegral if self._whole_lots else solver.addVariable
+        sides = [
+            (add(0, min(most, bought)), add(0, min(most, sold)))
+            for most, bought, sold in zip(np.ceil(reach), effects.most_bought, effects.most_sold, strict=True)
+        ]
         lots, costs = [], []
-        for cost, most, bought, sold in zip(
-            effects.costs, np.ceil(reach), effects.most_bought, effects.most_sold, strict=True
-        ):
-            buy, sell = solver.addIntegral(0, min(most, bought)), solver.addIntegral(0, min(most, sold))
+        for cost, most, (buy, sell) in zip(effects.costs, np.ceil(reach), sides, strict=True):
             lots.append(buy - sell)
             costs.append(float(cost) * (buy + sell))
-            if effects.ticket_cost:
+            if effects.ticket_cost and self._whole_lots:
                 dealt = solver.addBinary()
                 solver.addConstr(buy + sell <= float(most) * dealt)
                 costs.append(effects.ticket_cost * dealt)
@@ -192,7 +204,8 @@ class Programme:
         """Returns the volatility, in years of gap at the most volatile key rate."""
         effects, solver = self._effects, self._solver
         unit = float(np.linalg.norm(effects.risks, axis=0).max()) or 1.0
-        risks = effects.risks[::-1] / unit
+        lesser = effects.risks[:0:-1]
+        risks = np.vstack([lesser[np.linalg.norm(lesser, axis=1) > _NEGLIGIBLE * unit], effects.risks[:1]]) / unit
         length, *sides = (
             self._size(self._linear(start, row))
             for start, row in zip(risks @ (effects.assets - effects.liability), risks @ effects.durations, strict=True)

@@ -99,6 +99,17 @@ def test_no_combination_of_lots_is_cheaper(seed):
     assert trade.proven_cheapest
 
 
+def test_a_shortlist_of_many_swaps_gives_the_trade_that_the_whole_list_does(monkeypatch):
+    tenors = [f"{years}y" for years in range(1, 31)]
+    costs = dict(zip(tenors, np.random.default_rng(0).uniform(1e-5, 6e-5, 30), strict=True))
+    before, dealing = exposure([0, 0.5, 0, -0.4, 0.3, 0, 0.9, -1]), {"swap_tenors": tenors, "swap_cost_by_tenor": costs}
+    assert trade_for(exposure([0] * 8), **dealing)[0].legs == []
+    shortlisted, after = trade_for(before, **dealing)
+    monkeypatch.setattr("valuation.hedging.trade.SHORTLIST", 30)
+    assert shortlisted.cost == pytest.approx(trade_for(before, **dealing)[0].cost, rel=0.002)
+    assert abs(after.key_rates).max() <= 0.125
+
+
 def test_a_limit_on_duration_alone_is_met_where_the_gap_is():
     trade, _ = trade_for(exposure([0, 0, 0, 0, 0, 0, 0, -3]), Tolerances(duration=1))
     assert max(trade.legs, key=lambda leg: leg.cost).instrument.name == "30y"
@@ -132,6 +143,14 @@ def test_a_limit_on_volatility_is_met_at_the_cost_that_a_smooth_solver_finds(see
     years_dealt = minimize(np.sum, start, bounds=[(0, None)] * 16, constraints={"type": "ineq", "fun": slack}).fun
     assert volatility(trade.after) <= aim
     assert trade.cost == pytest.approx(0.25e5 * years_dealt, rel=0.02)
+
+
+@pytest.mark.parametrize("variance", [0.0, 9e-6])
+def test_a_singular_covariance_adds_no_needless_legs(variance):
+    moves, trading = MonthlyMoves(np.zeros(8), np.full((8, 8), variance), 300), TradingSettings()
+    swaps, warning = par_swaps(SPEC, RATES, trading), Tolerances(0.4, 0.5, 0.15, 200, 0.002)
+    trade = cheapest_trade(exposure([0] * 6 + [1, 0]), swaps, SPEC, RATES, moves, warning, warning * 2, trading)
+    assert [leg.instrument.name for leg in trade.legs] == ["10y"]
 
 
 def test_assets_held_in_cash_do_not_pass_for_a_matched_mix():
