@@ -56,7 +56,7 @@ class Compared:
         for method in self.methods:
             found = self.appraisals.get(method)
             bonds = found.tail_faces if found else (None, None)
-            rows.append([method, *(found and getattr(found, name) for name in _FIGURES), *bonds])
+            rows.append([method, *(getattr(found, name) if found else None for name in _FIGURES), *bonds])
         columns = [
             Column("Method"),
             *(Column("Value", amount), Column("Standard error", amount), Column("Duration", NUMBER)),
@@ -93,7 +93,7 @@ def compare(question: Question, changes: Sequence[str]) -> Compared:
 
 def _extensions(own: CurveExtension | None, changes: Sequence[str]) -> dict[str, CurveExtension]:
     defaults = [kind() for kind in get_args(ExtensionKinds)]
-    extensions = {each.kind: own if type(own) is type(each) else each for each in defaults}
+    extensions = {each.kind: own if own and type(own) is type(each) else each for each in defaults}
     for change in changes:
         key, _, value = change.partition("=")
         kind, _, name = key.strip().partition(".")

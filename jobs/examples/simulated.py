@@ -22,6 +22,8 @@ cte = 0.6
 risk_premium = 0.03
 volatility = 0.16
 scenarios = 5000
+# With the index's actual levels (date, index), the monthly report shows the sources of gain.
+# total_return_index = "inputs/total-return-index.csv"
 """
 
 

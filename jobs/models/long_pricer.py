@@ -63,19 +63,21 @@ class LongPricer(ABC):
         """
         moves = np.vstack([np.ones(len(rates)), np.eye(len(rates))[:-1]])
         forwards = moves @ self.spec.dv01(lambda curve: np.diff(curve.log_discounts), rates)
-        triangle = np.linalg.qr(forwards.T, mode="r")
+        triangle = np.linalg.qr(forwards.T).R
         return np.linalg.solve(triangle.T, moves) * triangle[0, 0]
 
     def _bumped(self, today: Valuation, rates: Array, direction: Array) -> tuple[float, Array, Array]:
         """A bump, and the DV01s (K,) that far up and down the direction."""
         for bump in self.bumps():
             try:
-                return bump, *(self.first_order(rates + move * direction).dv01 for move in (bump, -bump))
+                up, down = (self.first_order(rates + move * direction).dv01 for move in (bump, -bump))
             except NoSolutionError:
                 continue
+            return bump, up, down
         log.warning("A move of %g bp would leave the block with no value, so its convexity is its hedge's", bump / BP)
         assert today.hedge is not None
-        return bump, *(today.hedge.dv01(self.spec, rates + move * direction) for move in (bump, -bump))
+        up, down = (today.hedge.dv01(self.spec, rates + move * direction) for move in (bump, -bump))
+        return bump, up, down
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from monitor.inputs.table import Column, Rows, read_table
 from valuation.hedging.static_control.instruments import Option
 from valuation.scenarios.returns import ReturnScenarios
 
-_TIME = re.compile(r"(?:t|years?)?[ _=]*(\d+(?:[.,]\d+)?)\s*(?:y|yrs?|years?)?", re.IGNORECASE)
+_TIME = re.compile(r"(?:t|years?)?[ _=]*(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*(?:y|yrs?|years?)?", re.IGNORECASE)
 _MOST_INDEX = 1e30
 _FIRST_STEP_LIMIT = 1.0
 """The most that the typical scenario may grow or shrink by its first time, as a logarithm a year."""
@@ -127,4 +127,6 @@ def read_total_return_index(path: Path, options: ReadOptions | None = None) -> T
     ]
     rows = read_table(path, columns, options)
     known = ~np.isnan(rows["index"])
+    if not known.any():
+        raise InputError(Problem("every level is blank.", path, column="index"))
     return TotalReturnIndex(path, dict(zip(rows["date"][known].tolist(), rows["index"][known].tolist(), strict=True)))

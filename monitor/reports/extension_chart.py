@@ -24,7 +24,7 @@ def extension_chart(
     """Each method's forward rates above; its value, duration and implied hedge below."""
     with plotting.chart(10, 7.5) as figure:
         figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
-        above, below = figure.subfigures(2, 1)
+        above, below = figure.subfigures(2, 1, squeeze=False).ravel()
         _forwards(above.subplots(), appraisals, highlight, years, horizon)
         value, duration, hedge = below.subplots(1, 3, sharey=True)
         methods, found = list(appraisals), list(appraisals.values())

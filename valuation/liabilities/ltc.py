@@ -8,6 +8,7 @@ period, or by using that period up, which ends the policy.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from valuation.assets.terms import DAYS_IN_YEAR
@@ -40,7 +41,7 @@ class LtcAssumptions(Assumptions):
     years: float | None = Field(None, ge=1, le=125)
     """Where to stop the projection, if before the last life has died."""
 
-    def incidence(self, age: Array, female: Array) -> Array:
+    def incidence(self, age: Array, female: NDArray[np.bool_]) -> Array:
         men = self.incidence_at_80 * (1 + self.incidence_growth) ** (age - _INCIDENCE_AGE)
         return np.minimum(men * np.where(female, self.female_incidence, 1.0), self.incidence_cap)
 

@@ -1,17 +1,21 @@
 import datetime as dt
 import json
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
 import pytest
 
+from jobs.models.long_pricer import StaticControlPricer
 from jobs.workspace import open_workspace
+from monitor.liability import Market
 from monitor.store.openings import latest_opening, read_closing
 from tests.support.cli import almwatch
 from tests.support.long_blocks import FLOWS, STATIC, short_curve, short_rates, short_workspace, write_returns
 from tests.support.workspaces import BLOCK, FIXED, START, invented_curves
-from tests.valuation.hedging.static_control.problems import SHORT_SPEC, model_on, primal
+from tests.valuation.hedging.static_control.problems import SHORT_CURVE, SHORT_RATES, SHORT_SPEC, model_on, primal
 from valuation.curves.extensions import ExtensionKinds
+from valuation.errors import NoSolutionError
 from valuation.types import BP
 
 FIRST, END = dt.date(2023, 5, 1), dt.date(2023, 5, 31)
@@ -80,6 +84,11 @@ def test_the_month_closes_with_three_sources_of_gain(may):
     )
 
 
+def test_the_report_shows_the_drift_and_the_sources_of_gain(may):
+    (page,) = (Path(file) for file in may("report", "2023-05", "--json").json["files"] if file.endswith(".html"))
+    assert all(text in page.read_text() for text in ("Hedge drift", "Total return against its hurdle", "3.00%"))
+
+
 def test_a_users_scenarios_value_the_block(tmp_path):
     sample = short_workspace(tmp_path, liabilities=STATIC.replace("scenarios = 600", 'returns = "returns.csv"'))
     discounts, prices = write_returns(sample), short_curve(sample, FIRST).discount(FLOWS.times[:20])
@@ -96,13 +105,33 @@ def test_any_extension_may_value_a_block(tmp_path):
             file.write(BLOCK.format(name=json.dumps(kind), start=START, liabilities=liabilities, limits=""))
     sample("run", "--date", FIRST)
     found = {day["block"]: day for day in sample.days()}
+    curves = SHORT_SPEC.build(short_rates(sample, FIRST) + np.array([[-BP], [0], [BP]]))
     for extension in extensions:
         held = extension.anchored(short_curve(sample))
-        down, middle, up = FLOWS.present_value(SHORT_SPEC.build(short_rates(sample, FIRST) + [[-BP], [0], [BP]]), held)
+        down, middle, up = FLOWS.present_value(curves, held)
         day = found[extension.kind]
         assert day["pvfb"] == pytest.approx(middle)
         assert day["duration"] == pytest.approx((down - up) / (2 * BP) / middle, rel=1e-5)
         assert day["convexity"] == pytest.approx((down - 2 * middle + up) / BP**2 / middle, rel=1e-4)
+
+
+def test_a_day_near_the_edge_takes_its_convexity_from_a_smaller_move():
+    model = model_on(SHORT_CURVE, 12, 600)
+    pricer, bounded, unbounded = StaticControlPricer(FLOWS, SHORT_SPEC, model), 0.0, -0.1
+    while bounded - unbounded > BP:
+        middle = (bounded + unbounded) / 2
+        try:
+            pricer.first_order(SHORT_RATES + middle)
+            bounded = middle
+        except NoSolutionError:
+            unbounded = middle
+    rates = SHORT_RATES + bounded + 15 * BP
+    down, up = (pricer.first_order(rates + move * BP).dv01.sum() for move in (-10, 10))
+    assert pricer.price(Market(rates)).second_derivative == pytest.approx((up - down) / (20 * BP**2))
+
+    at_edge = pricer.price(Market(SHORT_RATES + bounded))
+    down, middle, up = (at_edge.hedge.value(SHORT_SPEC, SHORT_RATES + bounded + move * BP) for move in (-4, 0, 4))
+    assert at_edge.second_derivative == pytest.approx((down - 2 * middle + up) / (4 * BP) ** 2, rel=1e-3)
 
 
 @pytest.mark.parametrize("at_opening", [False, True])

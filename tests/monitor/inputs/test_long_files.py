@@ -107,7 +107,7 @@ def test_bad_members_are_refused(file, old, new, told):
 
 
 @pytest.mark.parametrize(
-    "text", ["scenario,0,0.5,2\nup,1,1.25,2\ndown,1,0.8,0.5\n", "2y,Scenario,0.5y\n2,up,1.25\n0.5,down,0.8\n"]
+    "text", ["scenario,0,5.0e-01,2\nup,1,1.25,2\ndown,1,0.8,0.5\n", "2y,Scenario,0.5y\n2,up,1.25\n0.5,down,0.8\n"]
 )
 def test_return_scenarios_are_found_by_their_times(file, text):
     found = read_returns(file(text))
@@ -147,3 +147,5 @@ def test_the_index_bridges_a_holiday_but_not_a_gap(file):
     assert index.period_return(dt.date(2024, 2, 29), dt.date(2024, 3, 29)) == pytest.approx(0.05)
     with pytest.raises(InputError, match="no level on 2024-04-30"):
         index.period_return(dt.date(2024, 2, 29), dt.date(2024, 4, 30))
+    with pytest.raises(InputError, match="every level is blank"):
+        read_total_return_index(file("date,index\n2024-02-29,\n2024-03-28,\n"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from valuation.curves.curve import Curve
@@ -42,7 +43,7 @@ class StaticControl:
         if self.instruments and self.strategy != "optimal":
             raise ValuationError(f'The "{self.strategy}" strategy holds no extra instruments; only "optimal" does.')
 
-    def bond_rows(self, horizon: float) -> Array:
+    def bond_rows(self, horizon: float) -> NDArray[np.intp]:
         """Where in the scenarios' times the traded bonds mature: at the time nearest each quarter's end.
 
         A bond between two scenario times would look like a riskless mix of its neighbours, and so like an arbitrage.
@@ -199,10 +200,8 @@ class Solution:
         if abs(self.total_return_value) <= _ROUNDING * abs(self.value):
             return None
         period = float(self.model.scenarios.times[1])
-        held = [(self.traded, 1.0), *zip((each.payments for each in self.model.instruments), self.units, strict=True)]
-        growth = self._growth(self.unmatched, period) - sum(
-            units * self._growth(flows, period) for flows, units in held
-        )
+        per_unit = [self._growth(each.payments, period) for each in self.model.instruments]
+        growth = self._growth(self.unmatched, period) - self._growth(self.traded, period) - self.units @ per_unit
         return float(growth / self.total_return_value / period)
 
     def _growth(self, flows: Flows, period: float) -> float:

@@ -185,6 +185,14 @@ def test_earning_the_hurdle_keeps_up_with_the_liability_in_an_unchanged_market()
     assert bonds + solution.total_return_value * (1 + solution.hurdle * step) == pytest.approx(owed, rel=1e-9)
 
 
+def test_a_negative_hurdle_is_what_solving_again_a_quarter_later_finds(full_size):
+    flows, hedge = liability(60), full_size.hedge
+    later = full_size.model.solve(CashFlows(flows.times - 0.25, flows.amounts), CURVE).value
+    needed = later - hedge.faces @ CURVE.discount(hedge.times - 0.25)
+    assert full_size.hurdle == pytest.approx(4 * (needed / full_size.total_return_value - 1), abs=0.002)
+    assert full_size.hurdle < 0
+
+
 def test_the_var_and_its_level_count_scenarios():
     solution = SMALL.solve(FLOWS, SHORT_CURVE)
     left = (FLOWS.amounts - np.pad(solution.hedge.faces, (0, 28))) @ SMALL.scenarios.discounts[1:]
