@@ -3,19 +3,22 @@
 import datetime as dt
 import hashlib
 import json
+import math
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from statistics import fmean
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jobs.input_files import MONTH
-from jobs.models.contract import Calibration, Progress, Resources
+from jobs.models.contract import Calibration, FullValue, Progress, Resources
 from jobs.models.proxy_design import market_point
 from jobs.models.proxy_runs import AccurateRuns
 from jobs.models.proxy_settings import ProxySettings
+from jobs.models.proxy_validation import dv01_percent
 from jobs.models.simulation import Simulation, standard_error
 from jobs.openings import load_model, market_on, no_progress, recipe_for
 from jobs.settings.model import BlockSettings
@@ -23,17 +26,31 @@ from jobs.workspace import Workspace
 from monitor.calendar import month_of, previous_month_end
 from monitor.errors import InputError
 from monitor.files import safe_name, write_atomically
+from monitor.liability import Market
 from monitor.opening import Recipe
 from monitor.store.openings import latest_opening
 from monitor.version import VERSION as PROGRAM_VERSION
 from proxies.documents import check_format
 from proxies.proxy import Proxy
+from valuation.curves.moves import MonthlyMoves
 from valuation.types import BP, Array
 
 FORMAT, VERSION = "almwatch-backtest-month", 1
 FOLDER = "backtests"
 _LEVEL_EFFORT = 4
 """The reference's level is less certain than its changes, so the opening is valued on this many times the paths."""
+
+
+@runtime_checkable
+class Simulated(Protocol):
+    """A `Model` that almwatch can run, and fits a proxy to."""
+
+    @property
+    def simulation(self) -> Simulation: ...
+
+    def value(self, market: Market, *, seed: int) -> FullValue: ...
+
+    def calibrate(self, moves: MonthlyMoves, resources: Resources) -> Calibration: ...
 
 
 @dataclass(frozen=True)
@@ -78,7 +95,7 @@ class Backtest:
             return stored
 
         model = load_model(workspace, recipe)
-        if not (simulation := getattr(model, "simulation", None)):
+        if not isinstance(model, Simulated):
             raise InputError(f'almwatch cannot run the model of block "{self.block.name}", so it cannot backtest it.')
         calibration = model.calibrate(moves, Resources(progress, cluster=workspace.settings.cluster))
         result = {
@@ -92,7 +109,7 @@ class Backtest:
             "passed": calibration.passed,
             "failure": calibration.failure,
             "validation": calibration.validation,
-            "days": self._days(simulation, calibration, dates, points),
+            "days": self._days(model, calibration, dates, points),
         }
         write_atomically(self._path(name), json.dumps(result, allow_nan=False))
         return result
@@ -121,14 +138,14 @@ class Backtest:
         return stored if stored.get("key") == key else None
 
     def _days(
-        self, simulation: Simulation, calibration: Calibration, dates: list[dt.date], points: Array
+        self, model: Simulated, calibration: Calibration, dates: list[dt.date], points: Array
     ) -> list[dict[str, Any]]:
         """A day that the daily run would value by the full model has no proxy error, and is only marked."""
         proxy, key_rates = Proxy.from_json(calibration.document["proxy"]), calibration.document["key_rates"]
         moves = np.abs(points - points[0])[:, :key_rates].max(axis=1) / BP
         by_proxy = proxy.domain.contains(points) & calibration.passed
         rows = furthest_days(np.flatnonzero(by_proxy[1:]) + 1, moves, self.days)
-        errors = self._errors(simulation, proxy, points[[0, *rows]], calibration.document["seed"]) if rows else []
+        errors = self._errors(model, proxy, points[[0, *rows]], calibration.document["seed"]) if rows else []
         compared = dict(zip(rows, errors, strict=True))
         return [
             {
@@ -140,16 +157,16 @@ class Backtest:
             for row in range(1, len(dates))
         ]
 
-    def _errors(self, simulation: Simulation, proxy: Proxy, points: Array, seed: int) -> list[dict[str, Any]]:
+    def _errors(self, model: Simulated, proxy: Proxy, points: Array, seed: int) -> list[dict[str, Any]]:
         """At each point after the first, which is the opening, against paths that the calibration never saw."""
-        drivers = list(self.settings.drivers)
+        simulation, drivers = model.simulation, list(self.settings.drivers)
         values, slopes = AccurateRuns(points, drivers, seed + 1, self.effort).run(simulation)
-        level = AccurateRuns(points[:1], drivers, seed + 2, self.effort * _LEVEL_EFFORT).batches(simulation, points[:1])
-        per_bp = (simulation.account_value or abs(level.values.mean())) * BP
-        percent = np.abs(slopes.mean(axis=0)).sum(axis=1) / 100
+        opening = Market(points[0, : slopes.shape[-1]], dict(zip(drivers, points[0, slopes.shape[-1] :], strict=True)))
+        level, level_noise = self._level(model, opening, seed + 2)
+        scale = simulation.account_value or abs(level)
+        per_bp, percent = scale * BP, dv01_percent(slopes.mean(axis=0) * BP, scale) / BP
 
         own = proxy.value(points)
-        level_errors = (own[0] - level.values) / per_bp
         change_errors = (own - own[0] - values + values[:, :1]) / per_bp
         slope_errors = (proxy.gradient(points)[:, : slopes.shape[-1]] - slopes) / percent[:, None]
         worst_tenor = np.abs(slope_errors.mean(axis=0)).argmax(axis=1)
@@ -160,8 +177,8 @@ class Backtest:
         }
         errors = {name: each.mean(axis=0) for name, each in batches.items()}
         noise = {name: standard_error(each) for name, each in batches.items()}
-        errors["value_bp"] = errors["change_bp"] + level_errors.mean()
-        noise["value_bp"] = np.hypot(noise["change_bp"], standard_error(level_errors))
+        errors["value_bp"] = errors["change_bp"] + (own[0] - level) / per_bp
+        noise["value_bp"] = np.hypot(noise["change_bp"], level_noise / per_bp)
         return [
             {
                 "errors": {name: float(each[row]) for name, each in errors.items()},
@@ -169,6 +186,11 @@ class Backtest:
             }
             for row in range(1, len(points))
         ]
+
+    def _level(self, model: Simulated, opening: Market, seed: int) -> tuple[float, float]:
+        """The mean of whole valuations without DV01s, and its standard error."""
+        runs = [model.value(opening, seed=seed + run) for run in range(math.ceil(self.effort * _LEVEL_EFFORT))]
+        return fmean(run.pvfb for run in runs), math.hypot(*(run.std_error for run in runs)) / len(runs)
 
 
 def furthest_days(rows: NDArray[np.intp], moves: Array, count: int | None) -> list[int]:

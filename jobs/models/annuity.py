@@ -23,7 +23,6 @@ class AnnuityProxySettings(ProxySettings):
 
     curves: int = Field(1024, ge=16, le=262_144)
     max_terms: int = Field(400, ge=1, le=1000)
-    validation_effort: float = Field(1 / 8, gt=0, le=64)
     paths_per_curve: int = Field(1024, ge=16, le=4096, multiple_of=16)
     policies_per_path: int = Field(2, ge=1, le=4096)
 

@@ -23,7 +23,7 @@ from valuation.liabilities.annuity.strata import Strata
 from valuation.liabilities.annuity.valuer import REPLICATES, Valuer
 from valuation.types import Array
 
-_POLICY_PATHS = 2**19
+_POLICY_PATHS = 2**20
 """Policies × paths in a full valuation by default."""
 _FEWEST_PATHS, _MOST_DEFAULT_PATHS = 2 * REPLICATES, 2**16
 _HIGHEST_VOLATILITY = 0.15

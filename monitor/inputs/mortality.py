@@ -52,17 +52,25 @@ class Mortality(Assumptions):
         return {f"mortality_{name}": source for name in _SOURCES if isinstance(source := getattr(self, name), str)}
 
     def load(self, files: Mapping[str, Path], reading: ReadOptions) -> MortalityTable:
-        def by_sex(suffix: str) -> Array:
-            return np.stack([self._rates(sex, suffix, files, reading) for sex in ("male", "female")])
-
-        rates = (self.makeham or Makeham()).table().rates if self.male is None else by_sex("")
+        """The table, or one InputError with the problems of all its sources."""
+        found: dict[str, Array] = {}
+        problems: list[Problem] = []
+        for name in (name for name in _SOURCES if getattr(self, name) is not None):
+            try:
+                found[name] = self._rates(name, files, reading)
+            except InputError as error:
+                problems += error.problems
+        if problems:
+            raise InputError(dict.fromkeys(problems))
+        law = (self.makeham or Makeham()).rates()
+        rates = self.multiplier * np.stack([found.get("male", law), found.get("female", law)])
         if self.base_year is None:
-            return MortalityTable(rates * self.multiplier)
-        return MortalityTable(rates * self.multiplier, by_sex("_improvement"), self.base_year)
+            return MortalityTable(rates)
+        return MortalityTable(rates, np.stack([found["male_improvement"], found["female_improvement"]]), self.base_year)
 
-    def _rates(self, sex: str, suffix: str, files: Mapping[str, Path], reading: ReadOptions) -> Array:
-        source, is_scale = getattr(self, sex + suffix), bool(suffix)
-        path = _library_path(source) if isinstance(source, int) else files[f"mortality_{sex}{suffix}"]
+    def _rates(self, role: str, files: Mapping[str, Path], reading: ReadOptions) -> Array:
+        source, sex, is_scale = getattr(self, role), role.partition("_")[0], role.endswith("_improvement")
+        path = _library_path(source) if isinstance(source, int) else files[f"mortality_{role}"]
         if path.suffix.lower() in (".xml", ".xtbml"):
             name = f"SOA table {source}" if isinstance(source, int) else path
             return _read_xtbml(path, name, is_scale).by_age(is_scale)

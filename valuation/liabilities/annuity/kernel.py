@@ -13,12 +13,24 @@ from numba import njit
 
 from valuation.liabilities.annuity.adjoint import TAPE_ROWS, sweep_back
 from valuation.liabilities.annuity.forward import YEAR_ROWS, run_off
-from valuation.liabilities.annuity.lanes import LANES, PAIRS, add_to, everywhere, exp, inlined, load, load_twins, store
+from valuation.liabilities.annuity.lanes import (
+    LANES,
+    PAIRS,
+    add_to,
+    everywhere,
+    exp,
+    inlined,
+    load,
+    load_twins,
+    maximum,
+    store,
+)
 from valuation.liabilities.annuity.policies import Behaviour, Block, Integers
 from valuation.scenarios.hull_white import MONTH, Dynamics
 from valuation.types import Array
 
 _CACHE_LINE = 64
+_LEAST_LOG = -600.0
 _COMPILED_WITH = ("adjoint.py", "forward.py", "lanes.py")
 
 
@@ -97,7 +109,7 @@ def _make_paths(dynamics: Dynamics, curve: int, normals: Array, batch: int, path
         before = factor
         factor = dynamics.decay * factor + dynamics.step[curve] * load_twins(normals, batch * len(discounts) + month)
         integral += (before + factor) * (MONTH / 2)
-        store(discounts, month, exp(dynamics.discount_drift[curve, month] - integral))
+        store(discounts, month, exp(maximum(dynamics.discount_drift[curve, month] - integral, _LEAST_LOG)))
         store(references, month, exp(dynamics.reference_drift[curve, month] + dynamics.loading * factor))
 
 

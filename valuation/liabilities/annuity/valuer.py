@@ -141,7 +141,7 @@ class Valuer:
         return self.curve.dv01(self._log_discounts, rates) / BP
 
     def _by_curve(self, result: Projection, weights: Array) -> Array:
-        """Each total's slopes (totals, T, R) to the curve's log discount factors, summed over the lanes with weights (..., LANES, R)."""
+        """Each total's slopes (totals, T, R) to the log discount factors, under lane weights (..., LANES, R)."""
         months, tenor = self.block.months, self.reference_months
         by_reference = result.by_log_reference @ weights / (tenor * MONTH)
         slopes = np.zeros((len(by_reference), 1 + months + tenor, weights.shape[-1]))
