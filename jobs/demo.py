@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from jobs.daily import run_days
 from jobs.dashboard import refresh_dashboard
 from jobs.examples.curves import import_example_curves, simulated_curves
-from jobs.examples.workspace import ILLUSTRATIVE, SIMULATED, example_block, workspace_files, write_workspace
+from jobs.examples.workspace import example_block, workspace_files, write_workspace
 from jobs.models.contract import Progress
 from jobs.notify import notify
 from jobs.report import write_report
 from jobs.run_result import RunResult
+from jobs.settings.reader import SETTINGS_FILE
 from jobs.workspace import Workspace
 from monitor.calendar import Calendar, month_end, month_of, month_start, previous_month_end
 from monitor.errors import InputError
@@ -23,6 +26,9 @@ from valuation.curves.spec import CurveSpec
 
 BLOCKS = ("annuity", "ltc")
 SIMULATED_MONTH = "2025-09"
+_INVENTED = "policies and total-return index are simulated, and the assumptions are illustrative."
+_INDEX_FILE = "inputs/total-return-index.csv"
+_DAILY_VOLATILITY = 0.01
 
 
 @dataclass(frozen=True)
@@ -42,11 +48,11 @@ def plan_demo(curves: Path | None, month: str | None, reading: CurveReadOptions)
     if curves is None:
         month = month or SIMULATED_MONTH
         quotes, source = simulated_curves(month), "simulated"
-        notice = f"Demonstration. {SIMULATED}"
+        notice = f"Demonstration: the curves, {_INVENTED}"
     else:
         history = read_curves([curves], reading)
         quotes, source, warnings = history.quotes, curves.resolve().name, history.warnings
-        notice = f"Demonstration on the curves in {source}. {ILLUSTRATIVE}"
+        notice = f"Demonstration on the curves in {source}. The {_INVENTED}"
     usable = [day for day in quotes if calendar.is_business_day(day) and not spec.shortfall(quotes[day])]
     if not usable:
         raise InputError(f"No business day in {curves} has quotes from {spec.key_tenors[0]} to {spec.key_tenors[-1]}.")
@@ -64,7 +70,16 @@ def plan_demo(curves: Path | None, month: str | None, reading: CurveReadOptions)
 def write_demo_workspace(folder: Path, demo: Demo) -> None:
     market = Market(CurveSpec().key_rates(demo.quotes[demo.opening])[0])
     blocks = {name: [example_block(name, demo.opening, market, months_on=later) for later in (0, 1)] for name in BLOCKS}
-    write_workspace(folder, workspace_files(blocks, demo.opening, demo.notice))
+    files = workspace_files(blocks, demo.opening, demo.notice)
+    files[SETTINGS_FILE] = files[SETTINGS_FILE].replace("# total_return_index", "total_return_index")
+    write_workspace(folder, {_INDEX_FILE: _simulated_index(demo)} | files)
+
+
+def _simulated_index(demo: Demo) -> str:
+    days = [demo.opening, *Calendar().between(demo.opening, demo.closing)]
+    levels = 100 * np.exp(np.cumsum(np.random.default_rng(3).normal(0, _DAILY_VOLATILITY, len(days))))
+    rows = [f"{day},{level:.2f}" for day, level in zip(days, levels, strict=True)]
+    return "\n".join(["Simulated total-return index", "date,index", *rows, ""])
 
 
 def run_demo(workspace: Workspace, demo: Demo, progress: Progress) -> tuple[RunResult, list[Path]]:

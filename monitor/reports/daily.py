@@ -49,7 +49,8 @@ def daily_table(days: Sequence[Day], currency: str) -> Table:
         for day in blocks:
             rows.append([date, day.block, *money([day]), day.duration, day.hedge_drift, ", ".join(flags(day))])
         if len(blocks) > 1:
-            duration = sum(day.duration * day.pvfb for day in blocks) / sum(day.pvfb for day in blocks)
+            pvfb = sum(day.pvfb for day in blocks)
+            duration = sum(day.duration * day.pvfb for day in blocks) / pvfb if pvfb else None
             partial = "" if len(blocks) == several else f"{len(blocks)} of {several} blocks"
             rows.append([date, "Total", *money(blocks), duration, None, partial])
     columns = [
