@@ -75,7 +75,7 @@ def main() -> None:
     parser.add_argument("--from", dest="first", metavar="YYYY-MM")
     parser.add_argument("--to", dest="last", metavar="YYYY-MM")
     parser.add_argument("--days", type=int, default=3, help="compared in each month: those with the largest moves")
-    parser.add_argument("--effort", type=float, default=0.25)
+    parser.add_argument("--effort", type=float, default=0.125, help="the reference's share of the paths")
     parser.add_argument("--processes", type=int)
     parser.add_argument("--folder", type=Path)
     options = parser.parse_args()

@@ -21,7 +21,7 @@ MOST_PATHS = 2**24
 class AnnuityProxySettings(ProxySettings):
     """The proxy's settings, with the defaults that suit this model and the effort spent on each calibration curve."""
 
-    curves: int = Field(1024, ge=16, le=262_144)
+    curves: int = Field(768, ge=16, le=262_144)
     max_terms: int = Field(400, ge=1, le=1000)
     paths_per_curve: int = Field(1024, ge=16, le=4096, multiple_of=16)
     policies_per_path: int = Field(2, ge=1, le=4096)

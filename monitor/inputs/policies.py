@@ -22,11 +22,12 @@ _MOST_PREMIUM = 100
 def read_policies(path: Path, products: Mapping[str, Product], date: dt.date, reading: ReadOptions) -> Policies:
     """The policies as at `date`, or one InputError with every problem in the file."""
     rows = read_table(path, _columns(products, date), reading, check=lambda rows: _check(rows, products, date))
+    in_force = completed_months(rows["issue_date"], date)
     return Policies(
-        product=_positions(rows, products),
-        months_in_force=completed_months(rows["issue_date"], date),
-        age_months=_age_months(rows, date),
-        female=rows["sex"] == "F",
+        product=rows.positions["product"],
+        months_in_force=in_force,
+        age_months=_age_months(rows, in_force, date),
+        female=rows.positions["sex"] == list(_SEXES).index("F"),
         count=rows["count"],
         premium=rows["premium"],
         account_value=rows["account_value"],
@@ -82,14 +83,15 @@ def _check_ages(rows: Rows, products: Mapping[str, Product], date: dt.date) -> N
     rows.reject(~has_age & ~has_birth, column, "give the issue age or the birth date.")
     rows.reject(rows["birth_date"] > rows["issue_date"], "birth_date", "this is after the issue date.")
     known = (has_age | has_birth) & ~np.isnat(rows["issue_date"])
-    in_force, age = completed_months(rows["issue_date"], date), _age_months(rows, date)
+    in_force = completed_months(rows["issue_date"], date)
+    age = _age_months(rows, in_force, date)
     rows.reject(
         known & has_birth & (np.abs((age - in_force) / 12 - rows["issue_age"]) > 1.5),
         "issue_age",
         "this does not agree with the birth date and the issue date.",
     )
     limits = 12 * np.array([(product.maturity_age, product.maturity_years) for product in products.values()])
-    most_age, most_in_force = (limits + _MONTHS_OVERDUE)[_positions(rows, products)].T
+    most_age, most_in_force = (limits + _MONTHS_OVERDUE)[rows.positions["product"]].T
     rows.reject(
         known & ((age > most_age) | (in_force > most_in_force) | (age > 12 * LAST_AGE)),
         None,
@@ -100,12 +102,9 @@ def _check_ages(rows: Rows, products: Mapping[str, Product], date: dt.date) -> N
     )
 
 
-def _positions(rows: Rows, products: Mapping[str, Product]) -> Integers:
-    positions = {name: position for position, name in enumerate(products)}
-    return np.fromiter((positions.get(name, 0) for name in rows["product"]), np.int64, len(rows))
-
-
-def _age_months(rows: Rows, date: dt.date) -> Integers:
+def _age_months(rows: Rows, in_force: Integers, date: dt.date) -> Integers:
     """From the birth date if there is one. Otherwise birthdays fall on policy anniversaries."""
-    by_issue = np.round(12 * np.nan_to_num(rows["issue_age"])).astype(int) + completed_months(rows["issue_date"], date)
+    by_issue = np.round(12 * np.nan_to_num(rows["issue_age"])).astype(int) + in_force
+    if "birth_date" not in rows:
+        return np.asarray(by_issue)
     return np.where(np.isnat(rows["birth_date"]), by_issue, completed_months(rows["birth_date"], date))
