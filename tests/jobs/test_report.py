@@ -8,9 +8,10 @@ import pytest
 
 from jobs.curves import import_curves
 from jobs.workspace import open_workspace
-from monitor.reports.monthly.outline import in_brief
+from monitor.reports.monthly.outline import compose, in_brief
 from tests.support.cli import almwatch
 from tests.support.reports import Written, facts_of, sheet_table
+from tests.support.vendor import import_runs, run_vendor, vendor_block
 from tests.support.workspaces import START, TENORS, invented_curves, sample_workspace
 
 
@@ -93,6 +94,33 @@ def test_it_warns_of_a_corrected_curve_until_the_days_are_restated(tmp_path):
     told = " ".join(in_brief(facts_of(sample, "2023-05")))
     assert "not all restated yet" not in told
     assert "1 day restated" in told
+
+
+def test_assets_that_arrive_in_mid_month(tmp_path):
+    sample = sample_workspace(tmp_path)
+    sample.import_assets("2023-05-02", 15e6, [0, 0, 0, 0, 0, 0, 4, 8])
+    sample("run", "--through", "2023-05-04")
+    assert in_brief(facts_of(sample, "2023-05"))[-1] == (
+        "No asset data is held at the opening, so the assets are assumed matched until the first position."
+    )
+
+
+def test_a_vendors_model_and_holdings(tmp_path):
+    sample = sample_workspace(tmp_path, liabilities=vendor_block())
+    import_runs(sample, run_vendor(sample))
+    holdings = sample.write("held.csv", "id,type,face,price,maturity\nZ,zero,30000000,45,2045-04-28\n")
+    sample("assets", "import", holdings, "--date", START)
+    sample("run", "--through", "2023-06-01")
+    written = reported(sample)
+    revalued = sum(day["asset_change_full"] for day in sample.days("--to", "2023-05-31"))
+    assert daily_rows(written)["Month"]["Assets, fully revalued"] == pytest.approx(revalued)
+    assert written.opens_with("the full model cannot be run at the close")
+    assert written.says("The next opening is provisional")
+
+    awaiting_runs = compose(facts_of(sample, "2023-06")).chapters[0]
+    [(verdict, ends)] = (section.items for section in awaiting_runs.sections if section.title == "Proxy")
+    assert verdict.rows[0].status == "Out of date"
+    assert ends.rows[0][[column.heading for column in ends.columns].index("Full model")] is None
 
 
 def test_if_one_file_cannot_be_replaced_none_is(tmp_path):

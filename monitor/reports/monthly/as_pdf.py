@@ -22,7 +22,7 @@ def as_pdf(report: Report) -> bytes:
     }
     return typst.compile(
         static_text("report/report.typ").encode(),
-        font_paths=[Path(matplotlib.get_data_path(), "fonts", "ttf")],
+        font_paths=typst.Fonts(font_paths=[Path(matplotlib.get_data_path(), "fonts", "ttf")]),
         sys_inputs={"report": json.dumps(document)},
         timestamp=int(report.stored_at.timestamp()),
     )

@@ -115,7 +115,7 @@ def _daily_table(scope: Scope, money: Money) -> Table:
         rate = next((day.rates[tenor] for day in days if tenor in day.rates), None)
         figures = [sum(getattr(day, name) or 0.0 for day in days) for name in changes]
         left_over = [rest - figure for rest, figure in zip(left_over, figures, strict=True)]
-        rows.append([date, *figures, to_date, to_date / scope.size, position and position.pvfb, rate])
+        rows.append([date, *figures, to_date, to_date / scope.size, position.pvfb if position else None, rate])
     if any(block.not_run or block.restating for block in scope.blocks):
         rows.append(["Not yet run", *left_over, None, None, None, None])
     if missed := sorted({date for block in scope.blocks for date in block.missed}):

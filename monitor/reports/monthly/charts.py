@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 from math import floor, log10, nan
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, MaxNLocator
@@ -137,7 +138,7 @@ def pvfb_against_rate(block: BlockMonth, currency: str) -> Chart:
     opening_rate = opening.market.rates[opening.spec.key_tenors.index(tenor)]
     rates = [100 * rate for rate in (opening_rate, *(day.rates[tenor] for day in block.days))]
     values = [pvfb / money.multiple for pvfb in (opening.valuation.pvfb, *(day.pvfb for day in block.days))]
-    checks = [(rates[0], values[0])] if block.has_proxy and not opening.fallback_id else []
+    checks = [(rates[0], values[0])] if block.anchored else []
     if block.has_proxy and closing and closing.full_pvfb is not None:
         checks.append((rates[-1], closing.full_pvfb / money.multiple))
 
@@ -146,13 +147,12 @@ def pvfb_against_rate(block: BlockMonth, currency: str) -> Chart:
         axes.plot(rates, values, "o", color=BLUE, markersize=3.2, label="Daily value")
         axes.plot([rates[0], rates[-1]], [values[0], values[-1]], "o", color=INK, markersize=4.2)
         if checks:
-            ring = {"markersize": 9, "markerfacecolor": "none", "markeredgewidth": 1.5}
-            axes.plot(*zip(*checks, strict=True), "D", color=GREEN, label="Full model", **ring)
+            axes.plot(*zip(*checks, strict=True), "D", color=GREEN, label="Full model", markersize=9, fillstyle="none")
         axes.margins(0.08, 0.12)
         for end, name, rise in ((0, "Opening", 3), (-1, f"{block.last.date.day} {block.last.date:%b}", -9)):
             on_left = rates[end] <= (min(rates) + max(rates)) / 2
             backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
-            place = {"xytext": (11 if on_left else -11, rise), "ha": "left" if on_left else "right"}
+            place: dict[str, Any] = {"xytext": (11 if on_left else -11, rise), "ha": "left" if on_left else "right"}
             axes.annotate(
                 name, (rates[end], values[end]), textcoords="offset points", fontsize=8.5, bbox=backing, **place
             )

@@ -50,6 +50,16 @@ class BlockMonth:
         """True also where the full model stands in for one."""
         return self.opening.valuation.method in ("proxy", "full model")
 
+    @property
+    def awaits_runs(self) -> bool:
+        """Whether a vendor's results for the opening are late, so that an earlier month's proxy stands in."""
+        return self.opening.settings["liabilities"]["kind"] == "vendor" and bool(self.opening.provisional_reasons)
+
+    @property
+    def anchored(self) -> bool:
+        """Whether the opening PVFB is the full model's own figure for that day."""
+        return self.has_proxy and not self.opening.fallback_id and not self.awaits_runs
+
 
 @dataclass(frozen=True)
 class MonthEnd:

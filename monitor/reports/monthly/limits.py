@@ -10,7 +10,7 @@ from monitor.reports.monthly.content import Finding, Item
 from monitor.reports.monthly.facts import BlockMonth
 from monitor.reports.monthly.wording import count, listed, sentence
 from monitor.reports.status import Status
-from monitor.reports.table import NUMBER, WHOLE, Column, Figure, Table
+from monitor.reports.table import NUMBER, WHOLE, Cell, Column, Figure, Table
 
 _STANDING: dict[Level, str] = {"breach": "in breach", "warning": "at warning"}
 
@@ -78,7 +78,7 @@ def limits_finding(blocks: Sequence[BlockMonth]) -> Finding:
 
 
 def limits_items(block: BlockMonth) -> list[Item]:
-    rows = []
+    rows: list[Sequence[Cell | Figure]] = []
     for limit in limit_months([block]):
         worst, measure = limit.worst, MEASURES[limit.worst.measure]
         rows.append(

@@ -14,7 +14,10 @@ from monitor.reports.table import BASIS_POINTS, Cell, Column, Table
 
 _CAVEATS: dict[str, Callable[[BlockMonth], bool]] = {
     "No asset data is held{}, so the assets are assumed matched to the opening liability DV01s.": (
-        lambda block: any(day.assets_matched for day in block.days)
+        lambda block: not block.assets
+    ),
+    "No asset data is held{} at the opening, so the assets are assumed matched until the first position.": (
+        lambda block: block.last.assets_matched and bool(block.assets)
     ),
     "The figures{} are provisional: an input is late, and an earlier one stands in.": (
         lambda block: any(day.provisional for day in block.days)

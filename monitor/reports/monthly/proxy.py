@@ -45,6 +45,9 @@ def _month_verdict(block: BlockMonth) -> Verdict:
 def _closing_check(block: BlockMonth) -> Verdict:
     """The full model runs on the anchor's paths, so its noise all but cancels and gets no allowance here."""
     closing = block.closing
+    if block.awaits_runs:
+        late = f"The model's results for {block.opening.date} are not imported, so an earlier month's proxy stands in."
+        return Verdict(Status("Out of date", "warning"), late)
     if closing is None:
         return Verdict(Status("Not yet checked"), "It passed validation. The closing check awaits the month end.")
     if closing.full_pvfb is None:
@@ -91,7 +94,7 @@ def proxy_sections(scope: Scope, money: Money) -> list[Section]:
         return []
     finding = replace(proxy_finding(scope.blocks), topic="Verdict")
     items: list[Item] = [Findings([finding]), _ends_table(blocks, money, len(scope.blocks) > 1)]
-    if len(scope.blocks) == 1:
+    if len(scope.blocks) == 1 and not blocks[0].awaits_runs:
         items += _validation_items(blocks[0])
     return [Section("Proxy", items)]
 
@@ -116,7 +119,7 @@ def _ends(block: BlockMonth) -> list[list[Cell]]:
         return [pvfb, full, std_error, full - pvfb, (full - pvfb) / block.last.size]
 
     opening, start, closing = block.opening, block.opening.valuation, block.closing
-    anchor = None if opening.fallback_id else start.pvfb
+    anchor = start.pvfb if block.anchored else None
     rows = [["Opening", opening.date, sentence(start.method), *compared(start.pvfb, anchor, start.std_error)]]
     if closing:
         figures = compared(closing.pvfb, closing.full_pvfb, closing.full_std_error)

@@ -3,7 +3,7 @@
 from monitor.reports.monthly.content import Finding, Item
 from monitor.reports.monthly.facts import BlockMonth, Scope
 from monitor.reports.monthly.wording import Money, count, quoted
-from monitor.reports.table import BASIS_POINTS, WHOLE, Column, Table
+from monitor.reports.table import BASIS_POINTS, WHOLE, Cell, Column, Table
 
 Rule = tuple[str, bool]
 """Its timing, and whether it matches convexity."""
@@ -37,8 +37,10 @@ def _comparison(scope: Scope, money: Money) -> list[str]:
         return []
     extra_trades, saving = round(on_breach["trades"] - monthly["trades"]), monthly["total"] - on_breach["total"]
     if extra_trades:
+        as_held = all(not block.assets for block in scope.blocks)
         text = (
-            "Rebalancing on each breach of a duration or key-rate limit would have taken "
+            f"{'Rebalancing' if as_held else 'With assets matched at the opening, rebalancing'} "
+            "on each breach of a duration or key-rate limit would have taken "
             f"{count(extra_trades, 'more trade')} than monthly rebalancing, and "
             f"{'saved' if saving > 0 else 'cost a further'} {money.amount(saving)} after dealing costs."
         )
@@ -56,7 +58,7 @@ def rebalancing_findings(scope: Scope, money: Money) -> list[Finding]:
 def rebalancing_items(scope: Scope, money: Money) -> list[Item]:
     if not (rules := _by_rule(scope)):
         return ["No replay of other rebalancing rules is stored for this month."]
-    rows = [
+    rows: list[list[Cell]] = [
         [_TIMINGS[timing] + ", convexity matched" * convexity, *figures.values(), figures["total"] / scope.size]
         for (timing, convexity), figures in rules.items()
     ]

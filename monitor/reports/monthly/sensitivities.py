@@ -52,7 +52,7 @@ def _gap_table(scope: Scope, money: Money) -> list[Table]:
         return []
     gap = {tenor: held.asset_dv01[tenor] - dv01 for tenor, dv01 in held.dv01.items()}
     sides = {"Assets": held.asset_dv01, "Liabilities": held.dv01, "Net": gap}
-    rows = [[side, *_with_total(dv01), duration(dv01, held.pvfb)] for side, dv01 in sides.items()]
+    rows: list[list[Cell]] = [[side, *_with_total(dv01), duration(dv01, held.pvfb)] for side, dv01 in sides.items()]
     columns = [
         Column("Position"),
         *_tenor_columns(scope, money, lambda day: day.dv01),
@@ -96,4 +96,6 @@ def _hedge_table(block: BlockMonth, money: Money) -> Table:
         title += ", total-return share and hurdle"
         columns += [Column("Total-return share of PVFB", _SHARE), Column("Hurdle rate, a year", PERCENT)]
         note += " The hurdle is what the total-return part must earn."
+        if any(day.hurdle and day.hurdle < 0 for day in block.days):
+            note += " It is negative if the margin freed as payments come within reach of bonds exceeds the interest."
     return Table(title, columns, rows, note)
