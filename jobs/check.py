@@ -42,7 +42,7 @@ def check_workspace(
         waiting_curves, waiting_assets = sorted(waiting_files(inbox)), sorted(waiting_files(inbox / ASSETS_FOLDER))
         _check_mail(workspace, findings)
         with findings.noting():
-            workspace.copy_stored_curves()
+            workspace.look_at_real_database()
         for path in waiting_curves + waiting_assets:
             with findings.noting(path):
                 refuse_if_cut_short(path)

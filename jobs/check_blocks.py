@@ -11,9 +11,10 @@ from jobs.input_files import MONTH, InputFinder
 from jobs.models.contract import LiabilitySettings, ModelInputs
 from jobs.models.long_settings import LongLiabilitySettings
 from jobs.months import file_month, settled_date
+from jobs.rehearsal import Rehearsal
 from jobs.settings.model import BlockSettings
 from jobs.workspace import Workspace
-from monitor.calendar import month_end, month_of, month_start, previous_month_end
+from monitor.calendar import month_end, month_of, month_start
 from monitor.inputs.returns import read_returns, read_total_return_index
 from monitor.inputs.text import file_content
 from monitor.liability import Market
@@ -22,7 +23,7 @@ _STAND_IN_RATE = 0.04
 """A model is loaded on a flat curve where the day has none. No control total depends on the curve."""
 
 
-def check_block(workspace: Workspace, block: BlockSettings, date: dt.date | None, findings: Findings) -> None:
+def check_block(workspace: Rehearsal, block: BlockSettings, date: dt.date | None, findings: Findings) -> None:
     """As at `date`, or else as at each month end that has files of its own."""
     finder, drivers = InputFinder(workspace), DriverBook(workspace.root, workspace.settings)
     for day in [date] if date else _dates(workspace, block, finder):
@@ -43,13 +44,15 @@ def check_block(workspace: Workspace, block: BlockSettings, date: dt.date | None
         _check_side_files(workspace.root, block, inputs, findings)
 
 
-def _dates(workspace: Workspace, block: BlockSettings, finder: InputFinder) -> list[dt.date]:
-    """Files with no month in their names are checked as at the latest month end that the curves have reached."""
+def _dates(workspace: Rehearsal, block: BlockSettings, finder: InputFinder) -> list[dt.date]:
+    """Files with no month in their names are checked as at the next opening, once the curves have reached it."""
     first = settled_date(workspace, block.start)
     patterns = [pattern for pattern in block.liabilities.files().values() if MONTH in pattern]
     if not patterns:
-        newest = workspace.curves.latest() or first
-        return [max(first, settled_date(workspace, previous_month_end(workspace.calendar.after(newest))))]
+        if (latest := workspace.latest_openings.get(block.name)) is None:
+            return [first]
+        following = settled_date(workspace, month_end(workspace.calendar.after(latest)))
+        return [following if following in workspace.curves.ids else latest]
     months = {month for pattern in patterns for month in finder.listing(pattern) if "01" <= month[5:] <= "12"}
     later = sorted(month for month in months if month_of(block.start) < month < "2200")
     return [first, *(settled_date(workspace, month_end(month_start(month))) for month in later)]

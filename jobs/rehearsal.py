@@ -1,5 +1,6 @@
 """A stand-in for a workspace, on which a job can be tried without changing the real one."""
 
+import datetime as dt
 import os
 import tomllib
 from functools import cached_property
@@ -17,6 +18,7 @@ from monitor.errors import InputError
 from monitor.inputs.text import read_text
 from monitor.store.curves import read_curves, save_curves
 from monitor.store.database import Database
+from monitor.store.openings import read_opening_bases
 from monitor.store.schema import VERSION_TABLE, prepare
 
 _NEEDED_TO_READ = ("version", "reading", "curves", "calendar")
@@ -32,14 +34,24 @@ class Rehearsal(Workspace):
         prepare(database)
         return database
 
-    def copy_stored_curves(self) -> None:
-        """From the real database, which is neither created nor migrated."""
+    @cached_property
+    def latest_openings(self) -> dict[str, dt.date]:
+        """By block, as `look_at_real_database` found them."""
+        return {}
+
+    def look_at_real_database(self) -> None:
+        """Copy its curves, and note how far each block has come. It is neither created nor migrated."""
         real = Database(os.environ.get("ALMWATCH_DATABASE_URL") or self.settings.database, self.root)
         self._cleanup.callback(real.close)
         if real.sqlite_file and not real.sqlite_file.exists():
             return
         with real.read() as connection:
-            stored = read_curves(connection) if sa.inspect(connection).has_table(VERSION_TABLE) else []
+            if not sa.inspect(connection).has_table(VERSION_TABLE):
+                return
+            stored = read_curves(connection)
+            for block in self.blocks():
+                if openings := read_opening_bases(connection, block.name):
+                    self.latest_openings[block.name] = max(openings)
         with self.database.write() as connection:
             save_curves(connection, stored, self.now())
 

@@ -171,7 +171,12 @@ class DateCollector(TextCollector):
 
 
 def collector_for(column: Column, title: str, problems: Problems, mark: DecimalMark, options: ReadOptions) -> Collector:
-    by_kind = {"id": IdCollector, "text": TextCollector, "choice": ChoiceCollector, "date": DateCollector}
+    by_kind: dict[str, type[IdCollector | TextCollector]] = {
+        "id": IdCollector,
+        "text": TextCollector,
+        "choice": ChoiceCollector,
+        "date": DateCollector,
+    }
     if column.kind in by_kind:
         return by_kind[column.kind](column, title, problems, options)
     return NumberCollector(column, title, problems, options, mark)

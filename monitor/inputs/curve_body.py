@@ -1,5 +1,6 @@
 """The body of a curve file: which rows hold figures, and which day each is for."""
 
+import datetime as dt
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -143,8 +144,9 @@ class Body:
         return written
 
 
-def _readings(cell: Cell) -> set[object]:
-    return {parse_date(cell, "dmy"), parse_date(cell, "mdy")} - {None} or {None}
+def _readings(cell: Cell) -> set[dt.date | None]:
+    days = {parse_date(cell, "dmy"), parse_date(cell, "mdy")}
+    return days - {None} if any(days) else days
 
 
 def _date_numbers_in(text: str) -> list[str]:

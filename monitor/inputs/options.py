@@ -33,7 +33,7 @@ class ReadOptions(Assumptions):
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
         try:
-            return name and "a".encode(name) and codecs.lookup(name).name
+            return codecs.lookup(name).name if name and "a".encode(name) else None
         except (LookupError, ValueError):
             raise ValueError(f'"{name}" is not an encoding; try utf-8, cp1252 or shift_jis') from None
 

@@ -71,10 +71,10 @@ def packed_columns(block: str, delimiter: str, width: int) -> list[Packed] | Non
         if 2 * np.count_nonzero(enclosed) != np.count_nonzero(quotes):
             return None
         starts, ends = starts + enclosed, ends - enclosed
-    starts, ends = starts.reshape(-1, width), ends.reshape(-1, width)
-    if not _visible(data, starts[:, 0], ends[:, 0]).all() and not _visible(data, starts, ends).any(axis=1).all():
+    lefts, rights = starts.reshape(-1, width), ends.reshape(-1, width)
+    if not _visible(data, lefts[:, 0], rights[:, 0]).all() and not _visible(data, lefts, rights).any(axis=1).all():
         return None
-    return [Packed(data, starts[:, position], ends[:, position]) for position in range(width)]
+    return [Packed(data, lefts[:, position], rights[:, position]) for position in range(width)]
 
 
 def _visible(data: Bytes, starts: Indices, ends: Indices) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ import datetime as dt
 import logging
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ from monitor.inputs.units import units_named
 __all__ = ["Column", "Rows", "read_table"]
 
 _NOTE = re.compile(r"[#*]|(?:sources?|notes?|end of|generated|exported|printed)\b|(?:\S+ ){3}", re.IGNORECASE)
+_OVERLONG = "this row has more cells than the header. Is a delimiter inside a value?"
 _log = logging.getLogger("almwatch.inputs")
 
 
@@ -126,8 +128,7 @@ class _Reading:
         lines = [np.empty(0, dtype=np.int64)]
         for batch in self._batches():
             lines.append(batch.lines)
-            cause = "this row has more cells than the header. Is a delimiter inside a value?"
-            self.problems.add_rows(np.ones(len(batch.overlong)), batch.overlong, None, lambda row, cause=cause: cause)
+            self.problems.add_rows(np.ones(len(batch.overlong)), batch.overlong, None, lambda row: _OVERLONG)
             for position, collector in collectors.items():
                 collector.add(batch.columns[position], batch.lines)
         return collectors, np.concatenate(lines)
@@ -200,7 +201,7 @@ def _complete(rows: Rows, column: Column, collector: Collector | None) -> None:
     values = rows[column.name]
     if column.kind not in ("id", "text", "choice"):
         for where, cause in _breaches(column, values):
-            collector.refuse(where, rows.lines, lambda row, cause=cause: f"{_shown(values[row], column)} {cause}.")
+            collector.refuse(where, rows.lines, partial(_breach, values, column, cause))
         collector.refused |= np.isnan(values) & ~collector.blanks
     if column.unique:
         _refuse_repeats(rows, column, collector)
@@ -228,6 +229,10 @@ def _breaches(column: Column, values: NDArray[Any]) -> Iterator[tuple[NDArray[np
         yield values < least, f"is {'before' if column.kind == 'date' else 'below'} {_shown(least, column)}"
     if most is not None:
         yield values > most, f"is {'after' if column.kind == 'date' else 'above'} {_shown(most, column)}"
+
+
+def _breach(values: NDArray[Any], column: Column, cause: str, row: int) -> str:
+    return f"{_shown(values[row], column)} {cause}."
 
 
 def _shown(value: Any, column: Column) -> str:

@@ -17,6 +17,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SNIFFED_BYTES = 4096
+_NAME_THE_ENCODING = (
+    "If it is a text file, name its encoding with --encoding, or with encoding under [reading] or [curves.reading] "
+    "in the settings."
+)
 
 
 @dataclass(frozen=True)
@@ -65,14 +69,14 @@ def unreadable(path: Path | str | None, error: OSError) -> Problem:
     return Problem(f"the file cannot be read: {error.strerror}.", path)
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def read_text(path: Path) -> str:
     """The whole of a small text file, however it was saved."""
     content = file_content(path, limits.TEXT_FILE_BYTES)
-    with content.open_text(find_encoding(content, encoding)) as stream:
+    with content.open_text(find_encoding(content, remedy="Save it as UTF-8.")) as stream:
         return stream.read()
 
 
-def find_encoding(content: Content, configured: str | None = None) -> str:
+def find_encoding(content: Content, configured: str | None = None, remedy: str = _NAME_THE_ENCODING) -> str:
     """An encoding in which the whole content is text.
 
     Valid UTF-8 is all but never anything else, so it goes before a configured code page: one setting then serves a
@@ -84,11 +88,7 @@ def find_encoding(content: Content, configured: str | None = None) -> str:
     for encoding in candidates:
         if (line := _first_bad_line(content, encoding)) is None:
             return encoding
-    raise content.refusal(
-        f"this is not text in {' or '.join(dict.fromkeys(candidates))}. If it is a text file, name its encoding with "
-        "--encoding, or with encoding under [reading] or [curves.reading] in the settings.",
-        line,
-    )
+    raise content.refusal(f"this is not text in {' or '.join(dict.fromkeys(candidates))}. {remedy}", line)
 
 
 def _bare_utf16(start: bytes) -> str | None:

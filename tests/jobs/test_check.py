@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from tests.support.cli import almwatch
-from tests.support.workspaces import CASH_FLOWS, TENORS, invented_curves, sample_workspace
+from tests.support.workspaces import CASH_FLOWS, FIXED, TENORS, invented_curves, sample_workspace
 
 POLICIES = """policy_id,product,issue_date,issue_age,sex,count,premium,account_value,credited_rate,guaranteed_rate
 007,myga5,2021-03-15,60,M,2,100000,112345.67,0.035,0.01
@@ -131,3 +131,11 @@ def test_a_flag_settles_an_ambiguity_and_says_that_a_run_needs_the_setting(tmp_p
     sample.write("policies.csv", POLICIES.replace("2021-03-15", "03/04/2021").replace("2022-01-20", "01/02/2022"))
     assert "--date-order" in sample("check", expect=2).err
     assert "A run needs them in the settings" in sample("check", "--date-order", "dmy").out
+
+
+def test_a_file_with_no_month_is_checked_as_at_the_next_opening(tmp_path, database_url):
+    liabilities = FIXED.replace("{month}", "2023-04")
+    sample = sample_workspace(tmp_path, settings=f'database = "{database_url}"', liabilities=liabilities)
+    assert sample("check", "--json").json["blocks"][0]["date"] == "2023-04-28"
+    sample("run", "--through", "2023-05-01")
+    assert sample("check", "--json").json["blocks"][0]["date"] == "2023-05-31"
