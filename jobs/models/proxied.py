@@ -124,16 +124,20 @@ def _estimate(batches: Array) -> Estimate:
 
 
 def _full_runs(batches: tuple[Array, Array], anchor: tuple[Array, Array]) -> FullRuns:
-    """The anchor's noise counts toward that of the values. Its DV01s, which no fit saw, stand for the opening's."""
+    """A value is the anchor plus a change on common paths, which is far less noisy than a validation run's own level.
+
+    The anchor's DV01s, which no fit saw, stand for the opening's.
+    """
     (values, dv01), (anchor_values, anchor_dv01) = batches, anchor
+    level, changes = _estimate(anchor_values), _estimate(values - values[:, :1])
 
     def with_opening(others: Array, opening: Array) -> Estimate:
         first, rest = _estimate(opening), _estimate(others[:, 1:])
         return Estimate(np.concatenate([first.mean, rest.mean]), np.concatenate([first.std_error, rest.std_error]))
 
     return FullRuns(
-        Estimate(values.mean(axis=0), np.hypot(standard_error(values), standard_error(anchor_values))),
-        _estimate(values - values[:, :1]),
+        Estimate(level.mean + changes.mean, np.hypot(level.std_error, changes.std_error)),
+        changes,
         with_opening(dv01, anchor_dv01),
         with_opening(dv01.sum(axis=2), anchor_dv01.sum(axis=2)),
     )

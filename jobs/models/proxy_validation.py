@@ -89,7 +89,7 @@ def dv01_percent(dv01: Array, scale: float) -> Array:
 
 def _errors(proxy: Proxy, design: Design, full: FullRuns, scale: float) -> dict[str, tuple[Array, Array]]:
     values = proxy.value(design.validation)
-    compared = {
+    compared: dict[str, tuple[Array, Estimate, Array | float]] = {
         "value_bp": (values, full.values, scale * BP),
         "change_bp": (values - values[0], full.changes, scale * BP),
     }

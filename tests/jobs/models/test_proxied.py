@@ -91,25 +91,23 @@ def test_validation_catches_fitting_runs_that_are_biased():
     assert "Key-rate DV01, ordinary moves" in failed(calibrated(Tilted()))
 
 
-def test_noise_in_the_full_model_seldom_fails_a_proxy_but_is_reported():
-    """The anchor has only 16 pairs of paths, with skewed values, so now and then it is three standard errors out."""
-    tight = {"value_bp": 0.2}
+def test_noise_in_the_full_model_fails_nothing_but_is_reported():
+    tight = {"value_bp": 0.05}
     calibrations = [calibrated(Toy(pairs=1), seed=seed, curves=256, tolerances=tight) for seed in range(12)]
-    assert sum(each.passed for each in calibrations) >= 11
-    assert all("too noisy" in each.validation["notes"][0] for each in calibrations if each.passed)
+    assert all(each.passed and "too noisy" in each.validation["notes"][0] for each in calibrations)
     assert any(check["error"] > check["tolerance"] for each in calibrations for check in each.validation["checks"])
 
 
 @pytest.mark.parametrize(("bias_bp", "efforts", "passed"), [(50, [1 / 16, 1 / 4], True), (200, [1 / 16], False)])
 def test_a_failure_that_may_be_bad_luck_is_tried_again_on_more_paths(bias_bp, efforts, passed):
     class Unlucky(Toy):
-        """The first look has a standard error of 10 bp."""
+        """At the first look, changes from the opening have a standard error of 10 bp."""
 
         def accurate(self, rates, drivers, seed, effort):
             batches = super().accurate(rates, drivers, seed, effort)
             seen.add(effort)
             errors = 1e5 * (bias_bp + 10 * 15**0.5 * np.tile([[1], [-1]], (8, 1))) * (effort == 1 / 16)
-            return Batches(batches.values + errors, batches.slopes)
+            return Batches(batches.values + errors * (rates != RATES).any(axis=1), batches.slopes)
 
     seen = set()
     assert (calibrated(Unlucky()).passed, sorted(seen - {1})) == (passed, efforts)

@@ -1,6 +1,7 @@
 import os
 import signal
 import socket
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -112,7 +113,8 @@ def test_a_cluster_that_loses_every_worker_fails_and_the_finished_parts_are_kept
     def lose_workers(step, done, total):
         if step == "Valuing the opening" and not done:
             cluster.scale(0)
-            cluster.sync(cluster._correct_state)
+            while cluster.scheduler.workers:
+                time.sleep(0.05)
             monkeypatch.setattr(proxy_parts, "CLUSTER_WAIT_SECONDS", 0.3)
 
     with pytest.raises(AlmwatchError, match="Calibrate again to resume"):
