@@ -3,6 +3,8 @@ import datetime as dt
 import numpy as np
 import pytest
 
+from monitor.inputs.drivers import read_drivers
+from monitor.inputs.options import ReadOptions
 from tests.support.workspaces import START, TENORS, invented_curves, sample_workspace
 from valuation.curves.spec import CurveSpec
 
@@ -97,6 +99,12 @@ def test_a_bad_drivers_file_is_named_and_nothing_is_stored(indexed, text, cause)
     assert "drivers.csv" in message
     assert cause in message
     assert indexed.days() == []
+
+
+def test_units_in_a_drivers_header_are_not_passed_over_in_silence(tmp_path, caplog):
+    (tmp_path / "drivers.csv").write_text("date,Volatility (%)\n2023-04-28,1.2\n")
+    assert read_drivers(tmp_path / "drivers.csv", ["volatility"], ReadOptions()) == {"volatility": [(START, 1.2)]}
+    assert '"Volatility (%)" are not applied' in caplog.text
 
 
 @pytest.fixture(scope="module")
