@@ -16,6 +16,7 @@ from proxies.proxy import Proxy
 
 _BP = 1e-4
 _VALUE_ROW, _DOMAIN_ROW, _TOTAL_ROW, _DURATION_ROW, _FIRST_DRIVER_ROW = 3, 4, 5, 6, 9
+_NOTE_CHARACTERS = 60
 _FIRST = 3
 """The first row of figures on the other sheets."""
 
@@ -81,8 +82,11 @@ class _Writer:
             _cell(_DOMAIN_ROW, 1), {"type": "cell", "criteria": "==", "value": '"NO"', "format": warning}
         )
         self._drivers(gradient.tolist(), figure)
-        for number, note in enumerate(notes):
-            sheet.write_string(_FIRST_DRIVER_ROW + self.count + 1 + number, 0, note)
+        wrapped = self.book.add_format({"text_wrap": True, "valign": "top"})
+        for row, note in enumerate(notes, _FIRST_DRIVER_ROW + self.count + 1):
+            sheet.merge_range(row, 0, row, 2, "", wrapped)
+            sheet.write_string(row, 0, note, wrapped)
+            sheet.set_row(row, 15 * (1 + len(note) // _NOTE_CHARACTERS))
 
     def _if_typed(self, formula: str) -> str:
         """Excel would take a blank or a text as a driver of 0."""

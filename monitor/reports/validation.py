@@ -57,6 +57,8 @@ def _summary(document: Document, proxy: Proxy) -> Table:
         ["Greatest degree", int(proxy.exponents.sum(axis=1).max())],
         ["Standard deviation of the residuals", significant(fit["residual_std_dev"])],
     ]
+    if (error := document["validation"].get("mean_absolute_error")) is not None:
+        rows += [["Mean absolute error in validation", significant(error)]]
     if anchor := document.get("anchor"):
         rows += [["Opening PVFB, by the full model", anchor["pvfb"]], ["Its standard error", anchor["std_error"]]]
         rows += [["Basis points are of", document["account_value"] or abs(anchor["pvfb"])]]

@@ -70,4 +70,7 @@ def test_every_stored_value_is_what_its_formula_gives(proxy, recalculated):
     assert (stored["Proxy"]["A1"].value, stored["Proxy"]["A18"].value) == ("=title", "=1+1")
     for sheet in stored:
         for own, theirs in zip(sheet.values, recalculated["centre"][sheet.title].values, strict=True):
-            assert own == pytest.approx(theirs, rel=1e-9, abs=1e-9)
+            near = [
+                pytest.approx(cell, rel=1e-9, abs=1e-9) if isinstance(cell, int | float) else cell for cell in theirs
+            ]
+            assert list(own) == near

@@ -54,4 +54,5 @@ def test_a_tables_proxy_with_no_tolerance_is_not_said_to_pass(shown, validated, 
     runs = Runs(Drivers(list("abcdefghijklmnopqrst"), (MARKUP,), points), Results(MARKUP, slope * points[:, 0], None))
     text, charts = shown(fit_runs(runs, FitOptions(), runs if validated else None, None))
     assert ("Not judged" in text, "Passed" in text, charts) == (True, False, 2 + validated)
+    assert ("Mean absolute error" in text) == validated
     assert f"{MARKUP}\t0\t1.000" in text
