@@ -54,7 +54,8 @@ class Backgrounds:
             from jobs.trades import suggest_trade
             from monitor.reports.trades import trade_parts
 
-            return trade_parts(suggest_trade(self._workspace, self._workspace.block(block), self._days(block)[-1]))
+            trade = suggest_trade(self._workspace, self._workspace.block(block), self._days(block)[-1])
+            return trade_parts({**trade, "gaps": [gap for gap in trade["gaps"] if gap["warning"] is not None]})
         except Exception as error:
             cause = str(error) if isinstance(error, AlmwatchError | ValuationError) else repr(error)
             log.warning("No trade was found for %s: %s", block, cause)

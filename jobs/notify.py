@@ -152,7 +152,8 @@ def _try_each(
 
     again = []
     for position, email in enumerate(emails):
-        with workspace.database.read() as connection:
+        with workspace.database.write() as connection:
+            outbox.rehearse_sent(connection, email.id, workspace.now())
             content = outbox.read_content(connection, email.id)
         try:
             destination = transport.send(email.recipient, email.message_id, content)

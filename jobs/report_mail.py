@@ -80,7 +80,10 @@ def _letter(workspace: Workspace, due: Sequence[_Written]) -> "Letter":
     earlier, attached = due[:-_MOST_MONTHS_ATTACHED], due[-_MOST_MONTHS_ATTACHED:]
     period = due[0].month if len(due) == 1 else f"{due[0].month} to {due[-1].month}"
     title = f"{'Restated report' if all(report.restated for report in due) else 'Monthly report'}, {period}"
-    paragraphs = [line for report in attached for line in report.paragraphs]
+    paragraphs = []
+    for report in attached:
+        headline, *rest = report.paragraphs
+        paragraphs += [f"{report.month}: {headline}" if len(due) > 1 else headline, *rest]
     if restated := [report.month for report in due if report.restated]:
         paragraphs.append(f"Inputs have changed for {', '.join(restated)}. This replaces what was sent before.")
     if earlier:

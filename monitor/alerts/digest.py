@@ -11,6 +11,11 @@ from monitor.reports.table import Table
 
 WHOLE_WORKSPACE = "Operations"
 
+_ADVICE = {
+    "held_curve": "Run `almwatch curves held` to see it, then `almwatch curves accept` or `reject` with its date.",
+    "bad_inbox_file": "Replace or remove the file; each run tries it again.",
+}
+
 
 @dataclass(frozen=True)
 class Story:
@@ -35,11 +40,15 @@ class Story:
     def message(self) -> str:
         """How things stand, or for an alert that is over, how bad they were."""
         if self.is_open:
-            return self.alert.message
+            return f"{self.alert.message} {_ADVICE.get(self.alert.name, '')}".rstrip()
         if not self.is_news:
             return self.steps[-1].message if self.alert.reading else f"{self.alert.label}: this no longer holds."
-        worst = max((step for step in self.steps if step.state in CALLS_FOR_ACTION), key=lambda s: RANK[s.level])
-        return f"On {worst.date}: {worst.message}"
+        worst = self.worst
+        return worst.message if str(worst.date) in worst.message else f"On {worst.date}: {worst.message}"
+
+    @property
+    def worst(self) -> Step:
+        return max(self.steps, key=lambda step: (step.state in CALLS_FOR_ACTION, RANK[step.level]))
 
     @property
     def history(self) -> str:
@@ -66,7 +75,7 @@ class Background:
             return []
         notes = []
         if self.day.assets_matched:
-            notes.append("No asset data is held, so the assets are assumed matched to the opening liability DV01s.")
+            notes.append("No asset data is held for the month's opening, so the assets were assumed matched then.")
         if self.day.provisional:
             notes.append(f"The figures are provisional: {'; '.join(self.day.provisional_reasons)}.")
         if not self.day.in_domain:
@@ -121,7 +130,10 @@ def _headline(stories: Sequence[Story]) -> str:
     top = stories[0]
     others = sum(story.is_open == top.is_open for story in stories) - 1
     block = f"{top.alert.block}: " if top.alert.block else ""
-    word = "Eased" if top.is_open and not top.is_news else top.badge.capitalize()
+    if top.is_open:
+        word = top.badge.capitalize() if top.is_news else "Eased"
+    else:
+        word = f"{top.worst.level.capitalize()}, now resolved" if top.is_news else "Resolved"
     return f"{word} - {block}{top.alert.label}{f' and {others} more' if others else ''}"
 
 

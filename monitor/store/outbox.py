@@ -50,6 +50,13 @@ def read_content(connection: sa.Connection, email_id: int) -> bytes:
     return connection.execute(sa.select(emails.c.content).where(emails.c.id == email_id)).scalar_one()
 
 
+def rehearse_sent(connection: sa.Connection, email_id: int, now: dt.datetime) -> None:
+    """Fails if `record_sent` would, and changes nothing. On a full disk, an email would otherwise go on every run."""
+    # Undone by a second update, because after a rollback the database would never have had to find the room.
+    for sent_at in (now, None):
+        connection.execute(emails.update().where(emails.c.id == email_id).values(sent_at=sent_at))
+
+
 def record_sent(connection: sa.Connection, email_id: int, destination: str, now: dt.datetime) -> None:
     _record_attempt(connection, email_id, error=None, sent_at=now, sent_to=destination)
 

@@ -181,6 +181,22 @@ class TestCommands:
         listed = office.cli("alerts", "list", "--open", "--from", "2024-03-04").out
         assert "Acknowledged by The desk: trading on Friday" in listed and "2024-03-01" not in listed
 
+    @pytest.mark.parametrize("scheme", ["smtp+starttls", "smtps"])
+    def test_tls_takes_its_authority_from_the_settings_and_its_password_from_the_environment(
+        self, tmp_path, monkeypatch, scheme
+    ):
+        monkeypatch.setenv("ALMWATCH_SMTP_PASSWORD", "s3cret")
+        with MailServer(scheme, password="s3cret") as secure:
+            office = Office(tmp_path, server=secure)
+            office.edit("://", "://alm@")
+            assert "not trusted" in office.cli("alerts", "test", "--to", OPS, expect=1).err
+            secure.authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+            office.edit("[mail]", '[mail]\nca_file = "ca.pem"')
+            outcome = run(office, {"2024-03-01": WARNING})
+        assert (secure.logins, len(secure.to(DESK))) == ([("alm", "s3cret")], 1)
+        assert "s3cret" not in outcome.out + outcome.err
+        assert b"s3cret" not in (tmp_path / "almwatch.db").read_bytes()
+
     def test_a_test_email_goes_to_everyone_and_a_refusal_exits_with_1(self, office, server):
         server.refuse[HEAD] = "550 No such user"
         outcome = office.cli("alerts", "test", "--json", expect=1)

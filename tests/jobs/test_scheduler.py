@@ -69,7 +69,8 @@ def test_a_simulated_clock_through_2008_does_every_business_day_exactly_once(tmp
         scheduler = Scheduler(tmp_path, lambda: office.now)
         unsent = published.copy()
         daily = triggers(scheduler.schedule)[0]
-        for office.now in fire_times(daily, office.now, dt.datetime(2009, 1, 3, tzinfo=NEW_YORK)):
+        for now in fire_times(daily, office.now, dt.datetime(2009, 1, 3, tzinfo=NEW_YORK)):
+            office.now = now
             while unsent and unsent[0] < office.now.astimezone(NEW_YORK).date():
                 day = unsent.pop(0)
                 (office.inbox / f"{day}.csv").write_text(curve_csv({day: quotes[day]}))

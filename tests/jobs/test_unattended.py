@@ -41,13 +41,14 @@ def test_a_day_with_no_quotes_is_alerted_and_the_next_day_spans_it(office):
     [day] = office.wake("2024-03-04 18:00").days
     assert str(day.previous_date) == "2024-02-29"
     [email] = office.files_to(OPS)
-    assert "There is no curve for 2024-03-01" in text_of(email)
+    assert "Warning, now resolved - plan: Missing curve" in email["Subject"]
+    assert "RESOLVED: There is no curve for 2024-03-01" in text_of(email)
 
 
 def test_a_suspect_curve_is_held_until_someone_accepts_it(office):
     office.drop("curve.csv", {"2024-03-01": 150})
     assert office.wake("2024-03-01 18:00").days == []
-    assert "+150 bp" in text_of(office.files_to(OPS)[0])
+    assert all(words in text_of(office.files_to(OPS)[0]) for words in ("+150 bp", "almwatch curves accept"))
     office.cli("curves", "accept", "2024-03-01")
     assert len(office.wake().days) == 1
     assert office.alerts("limit", "state")[:2] == [("held_curve", "opened"), ("held_curve", "resolved")]

@@ -85,6 +85,17 @@ def test_a_job_that_loses_its_lock_in_a_restart_stores_nothing_more(tmp_path, se
     assert_the_next_run_makes_it_good(office, server)
 
 
+def test_an_email_that_could_not_be_recorded_as_sent_is_not_sent_over_and_over(tmp_path, server):
+    office = ready(tmp_path, server)
+    execute(office, "CREATE TRIGGER no_room BEFORE UPDATE ON emails BEGIN SELECT RAISE(FAIL, 'disk is full'); END")
+    for _ in range(2):
+        assert_one_clear_line(office.cli(*RUN, expect=1), "disk is full")
+    assert server.messages == []
+    execute(office, "DROP TRIGGER no_room")
+    assert_the_next_run_makes_it_good(office, server)
+    assert len(server.messages) == 1
+
+
 def test_a_disk_that_fills_at_any_page_leaves_whole_days_only(tmp_path, server):
     office, days_stored = ready(tmp_path, server), set()
     room = (tmp_path / "almwatch.db").stat().st_size
