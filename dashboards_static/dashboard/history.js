@@ -22,7 +22,8 @@
 
   async function readView() {
     const wanted = months.filter((month) => inPeriod(`${month}-01`) || month === from.value.slice(0, 7));
-    const [, ...files] = await Promise.all([loadScript("scripts/plotly.min.js"), ...wanted.map((month) => load(month, data.months[month]))]);
+    const loading = wanted.map((month) => load(month, data.months[month]));
+    const [, ...files] = await Promise.all([loadScript("scripts/plotly.min.js"), ...loading]);
     const dates = files.flatMap((file) => file.dates);
     const kept = dates.map(inPeriod);
     const columns = joined(files, (file) => (scope.value === "total" ? file.total : file.blocks[scope.value]), kept);
@@ -41,10 +42,8 @@
     byId("history").querySelector(".pairs").hidden = byId("download").hidden = !view.dates.length;
     if (!view.dates.length) return;
     offerMeasures();
-    const drift = data.measures.find((measure) => measure.column === "hedge_drift");
-    const { breakage, lastDv01s, values, duration, curves, keyRates } = charts;
-    const steps = [breakage, drawMeasure, drawHeatMap, () => charts.againstLimit("drift", view, drift), lastDv01s, values, duration, curves, keyRates];
-    for (const step of steps) {
+    const { breakage, drift, lastDv01s, values, duration, curves, keyRates } = charts;
+    for (const step of [breakage, drawMeasure, drawHeatMap, drift, lastDv01s, values, duration, curves, keyRates]) {
       if (view !== loaded) return;
       await step(view);
       await new Promise((resume) => setTimeout(resume)); // so that keys and clicks are answered between charts
@@ -53,19 +52,24 @@
     listening = true;
   }
 
-  const drawMeasure = () => charts.againstLimit("measure", view, measures.find(({ column }) => column === byId("measure-choice").value));
+  const drawMeasure = () => charts.againstLimit("measure", view, measures[byId("measure-choice").selectedIndex]);
   const drawHeatMap = () => charts.heatMap(view, byId("heat-choice").value);
 
   function offerMeasures() {
-    const byTenor = (measure) => (tenor) => ({ ...measure, column: `${measure.column}_${tenor}`, label: `${measure.label}, ${tenor}` });
+    const byTenor = (measure) =>
+      charts
+        .tenorsOf(view.columns, measure.column)
+        .map((tenor) => ({ ...measure, column: `${measure.column}_${tenor}`, label: `${measure.label}, ${tenor}` }));
     measures = data.measures
-      .flatMap((measure) => [measure, ...charts.tenorsOf(view.columns, measure.column).map(byTenor(measure))])
+      .flatMap((measure) => [measure, ...byTenor(measure)])
       .filter(({ column }) => column in view.columns || column === "duration_gap");
     const [choice, was] = [byId("measure-choice"), byId("measure-choice").value];
-    const option = ({ column, label, unit, suffix }) => element("option", { value: column, selected: column === was }, `${label} (${unit || suffix})`);
+    const option = ({ column, label, unit, suffix }) =>
+      element("option", { value: column, selected: column === was }, `${label} (${unit || suffix})`);
     choice.replaceChildren(...measures.map(option));
     const limited = Object.keys(view.columns).some((name) => name.endsWith("_breach"));
-    byId("measure-title").textContent = limited ? "Against its limit:" : scope.value === "total" ? "After netting the blocks:" : "With no limit set:";
+    const unlimited = scope.value === "total" ? "After netting the blocks:" : "With no limit set:";
+    byId("measure-title").textContent = limited ? "Against its limit:" : unlimited;
   }
 
   function listEvents() {
@@ -73,14 +77,17 @@
       .map((event) => ({ ...event, dates: event.dates.filter(inPeriod) }))
       .filter((event) => event.dates.length && ["total", String(event.block)].includes(scope.value))
       .sort((a, b) => b.dates.at(-1).localeCompare(a.dates.at(-1)));
-    const days = (kind) => new Set(events.filter((event) => event.kind === kind).flatMap((event) => event.dates)).size;
-    const counts = [...new Set(events.map((event) => event.kind))].sort().map((kind) => `${kind.toLowerCase()} on ${days(kind)} day${days(kind) > 1 ? "s" : ""}`);
+    const counts = [...new Set(events.map((event) => event.kind))].sort().map((kind) => {
+      const days = new Set(events.filter((event) => event.kind === kind).flatMap((event) => event.dates)).size;
+      return `${kind.toLowerCase()} on ${days} ${days > 1 ? "days" : "day"}`;
+    });
     const cut = events.length > MOST_EVENTS ? ` (the latest ${MOST_EVENTS} entries are listed)` : "";
     const none = view.dates.length ? "no gaps, restatements or provisional figures" : "no business day has been run";
     byId("events").querySelector("summary").textContent = `In this period: ${counts.join("; ") || none}${cut}`;
     const row = ({ dates, block, kind, cause }) => {
       const span = dates.length > 1 ? `${dates.length} from ${dates[0]} to ${dates.at(-1)}` : dates[0];
-      return element("tr", {}, ...[span, data.blocks[block].name, kind, cause].map((text, i) => element("td", { className: i === 3 ? "long" : "" }, text)));
+      const cells = [span, data.blocks[block].name, kind].map((text) => element("td", {}, text));
+      return element("tr", {}, ...cells, element("td", { className: "long" }, cause));
     };
     byId("events").querySelector("tbody").replaceChildren(...events.slice(0, MOST_EVENTS).map(row));
   }
@@ -107,7 +114,8 @@
     byId(id).on("plotly_doubleclick", () => choose(chosenButton));
     byId(id).on("plotly_relayout", ({ "xaxis.range[0]": low, "xaxis.range[1]": high }) => {
       if (low === undefined) return;
-      const inside = view.dates.filter((date, i) => (id === "heat" ? i >= low && i <= high : `${date} 00:00` >= low && date <= high));
+      const place = (date, i) => (id === "heat" ? i : date);
+      const inside = view.dates.filter((date, i) => place(date, i) >= low && place(date, i) <= high);
       if (inside.length) showPeriod(inside[0], inside.at(-1));
       else update();
     });
@@ -116,15 +124,18 @@
   /** Dates and numbers only, so that no cell can be taken for a formula. */
   function download() {
     const columns = { date: view.dates, ...view.columns, ...view.rates };
-    const lines = [Object.keys(columns), ...view.dates.map((_, i) => Object.values(columns).map((values) => values[i]))];
-    const href = URL.createObjectURL(new Blob([lines.map((cells) => `${cells.join(",")}\r\n`).join("")], { type: "text/csv" }));
+    const rows = view.dates.map((_, i) => Object.values(columns).map((values) => values[i]));
+    const lines = [Object.keys(columns), ...rows].map((cells) => `${cells.join(",")}\r\n`);
+    const href = URL.createObjectURL(new Blob(lines, { type: "text/csv" }));
     const name = scope.value === "total" ? "total" : `block-${data.blocks[scope.value].file}`;
     element("a", { href, download: `${name}-${view.dates[0]}-to-${view.dates.at(-1)}.csv` }).click();
   }
 
   from.min = to.min = `${months[0]}-01`;
   from.max = to.max = data.date;
-  from.onchange = to.onchange = ({ target }) => target.validity.valid && target.value && showPeriod(from.value, to.value);
+  from.onchange = to.onchange = ({ target }) => {
+    if (target.value && target.validity.valid) showPeriod(from.value, to.value);
+  };
   scope.onchange = update;
   byId("measure-choice").onchange = drawMeasure;
   byId("heat-choice").onchange = drawHeatMap;

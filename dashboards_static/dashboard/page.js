@@ -43,7 +43,7 @@ const almwatch = (() => {
     return received.get(name).content;
   }
 
-  /** Wraps a step that loads files and then fills a section. Of several under way, only the last one asked for fills it. */
+  /** A step that loads files and then fills a section. Of several under way, only the last one fills it. */
   function updater(section, fetch, fill) {
     let turns = 0;
     return async () => {

@@ -66,7 +66,8 @@ almwatch.valuation = (() => {
 
   /** The block after a move of its key rates, in decimals, from those of its latest day. */
   function moved(model, day, move, driverMoves) {
-    const liability = day.method === "proxy" ? byProxy(model.proxy, day, move, driverMoves) : byEstimate(model.hessian, day, move);
+    const liability =
+      day.method === "proxy" ? byProxy(model.proxy, day, move, driverMoves) : byEstimate(model.hessian, day, move);
     const { assetChange, assetDv01 } = assets(day, move);
     return {
       ...liability,

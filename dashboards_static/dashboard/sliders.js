@@ -12,7 +12,8 @@
   let model, day, before, parallel, keyRates, drivers;
 
   function slider(label, steps) {
-    const input = element("input", { type: "range", min: -steps, max: steps, value: 0, ariaLabel: label, oninput: revalue });
+    const input = element("input", { type: "range", min: -steps, max: steps, value: 0, ariaLabel: label });
+    input.oninput = revalue;
     const text = element("span", {});
     byId("moves").append(element("label", { className: "move" }, element("span", {}, label), input, text));
     const tell = (words) => (text.textContent = input.ariaValueText = words);
@@ -30,8 +31,9 @@
       const step = model.proxy.domain.half_widths[day.tenors.length + i] / DRIVER_STEPS_TO_EDGE;
       return { name, step, ...slider(name, 2 * DRIVER_STEPS_TO_EDGE) };
     });
-    const assets = day.assetsMatched ? "The assets are taken as matched, for want of asset data." : "The assets move by their DV01s and convexity.";
-    byId("slider-note").textContent = `Moves are from the market of ${day.date}, and add to the parallel one. ${assets}`;
+    const assets = day.assetsMatched ? "are taken as matched, for want of data" : "move by their DV01s and convexity";
+    byId("slider-note").textContent =
+      `Moves are from the market of ${day.date}, and add to the parallel one. The assets ${assets}.`;
     revalue();
   }
 
@@ -39,7 +41,8 @@
     const move = keyRates.map((keyRate) => (parallel.steps() + keyRate.steps()) * BP);
     const driverMoves = new Map(drivers.map((driver) => [driver.name, driver.steps() * driver.step]));
     parallel.tell(`${signed(parallel.steps(), 0)} bp`);
-    keyRates.forEach((keyRate, k) => keyRate.tell(`${signed(move[k] / BP, 0)} bp to ${show((day.rates[k] + move[k]) * 100, 2)}%`));
+    const percent = (k) => show((day.rates[k] + move[k]) * 100, 2);
+    keyRates.forEach(({ tell }, k) => tell(`${signed(move[k] / BP, 0)} bp to ${percent(k)}%`));
     const levels = new Map(day.drivers);
     drivers.forEach(({ name, tell }) => tell((levels.get(name) + driverMoves.get(name)).toPrecision(4)));
     const after = valuation.moved(model, day, move, driverMoves);
@@ -51,9 +54,11 @@
     if (day.method === "proxy") {
       const reach = `${show(after.reach * 100, 0)}% of the way from its centre to its edge`;
       if (after.inDomain) return ["calm", "✓ Inside the proxy's domain:", `${reach}.`];
-      return ["alarm", "✕ Outside the proxy's domain:", `${reach}. These figures are extrapolated and may be far out; “almwatch what-if” uses the full model, where there is one.`];
+      const advice = "These figures are extrapolated; “almwatch what-if” uses the full model, where there is one.";
+      return ["alarm", "✕ Outside the proxy's domain:", `${reach}. ${advice}`];
     }
-    const how = `${day.method === "full model" ? "The full model" : `With no proxy, ${day.method}`} valued this day, and a browser cannot run it.`;
+    const valuer = day.method === "full model" ? "The full model" : `With no proxy, ${day.method}`;
+    const how = `${valuer} valued this day, and a browser cannot run it.`;
     if (move.some((size) => Math.abs(size) > (TRUSTED_ESTIMATE_BP + 0.5) * BP)) {
       return ["alarm", "✕ A rough estimate.", `${how} Beyond ${TRUSTED_ESTIMATE_BP} bp, use “almwatch what-if”.`];
     }
@@ -82,9 +87,10 @@
       level("Duration (years)", "duration", 1, 2),
       level("Duration gap (years)", "durationGap", 1, 2),
     );
-    const size = `${currency} ${show(Math.abs(after.breakage), 0)} (${show(Math.abs(after.breakage) / day.size / BP, 2)} bp)`;
+    const amount = Math.abs(after.breakage);
+    const size = `${currency} ${show(amount, 0)} (${show(amount / day.size / BP, 2)}\u00a0bp)`;
     const outcome = Math.round(after.breakage) ? `a ${after.breakage > 0 ? "loss" : "gain"} of ${size}` : "nil";
-    byId("slider-breakage").textContent = `Breakage from this move: ${outcome}`;
+    byId("slider-breakage").textContent = `Breakage: ${outcome}`;
   }
 
   const start = updater(byId("sliders"), () => load(...chosen().model), build);

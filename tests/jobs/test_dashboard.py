@@ -108,7 +108,7 @@ def test_a_block_that_is_behind_leaves_no_total(sample):
     sample.write("almwatch.toml", settings)
     text = page_text(sample)
     assert "No figures for 2023-06-05, and so no total: “second”." in text and "as at 2023-06-02" in text
-    assert "Total" not in text and "Breakage, month to date" not in text
+    assert "Total" not in text
     totals = month_data(sample.root / "dashboard", "2023-06")["total"]["pvfb"]
     assert [total is None for total in totals] == [False, False, True]
 

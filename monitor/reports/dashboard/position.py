@@ -101,10 +101,10 @@ def tiles(total: Row, money: Money) -> list[Tile]:
     rise = f"a rise of 1 bp {'adds' if net > 0 else 'costs'} {money.amount(net)}" if round(net) else "no net DV01"
     pvfb = "−" * (total["pvfb"] < 0) + money.amount(total["pvfb"])
     return [
-        breakage("Breakage, month to date", total["breakage_mtd"]),
-        breakage("Breakage on the day", total["breakage"]),
-        Tile("Duration gap", MEASURES["duration_gap"].show(total["duration_gap"]), rise),
-        Tile("Liabilities (PVFB)", pvfb, f"duration {NUMBER.show(total['duration'])} years"),
+        breakage("Total breakage, month to date", total["breakage_mtd"]),
+        breakage("Total breakage on the day", total["breakage"]),
+        Tile("Total duration gap", MEASURES["duration_gap"].show(total["duration_gap"]), rise),
+        Tile("Total liabilities (PVFB)", pvfb, f"duration {NUMBER.show(total['duration'])} years"),
     ]
 
 
