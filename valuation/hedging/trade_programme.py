@@ -30,6 +30,9 @@ SEVERITY = (1.0, 10.0, 100.0, 1000.0)
 TIDINESS = 0.02
 """Among trades that cost much the same, prefer smaller key-rate gaps and a steadier surplus: a year of gap left open,
 or the volatility that it could bring, counts as this share of the least that it could cost to close."""
+WORTH_A_LEG = 0.002
+"""A tiny leg is left out unless it saves this share of the cost."""
+_SLIVER = 0.01
 MOST_NODES = 2_000
 """The search is bounded by work and not by time, so that every machine suggests the same trade."""
 _SIDES = 8
@@ -114,9 +117,25 @@ class Programme:
             nearest = self._settle_for_less()
             self._require(self._cost)
         proven = self._solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        values = np.array(self._solver.getSolution().col_value)
-        lots = values[0 : 2 * len(self._lots) : 2] - values[1 : 2 * len(self._lots) : 2]
-        return Solution(lots.round(0 if self._whole_lots else 6), nearest, proven)
+        return Solution(self._without_slivers() if self._whole_lots else self._lots_found(), nearest, proven)
+
+    def _lots_found(self) -> Array:
+        bought, sold = np.reshape(self._solver.getSolution().col_value[: 2 * len(self._lots)], (-1, 2)).T
+        return (bought - sold).round(0 if self._whole_lots else 6)
+
+    def _without_slivers(self) -> Array:
+        """The last trade found, less each tiny leg that is there only to save a fraction of a larger leg's lot."""
+        solver, lots = self._solver, self._lots_found()
+        spent, most = np.abs(lots) * self._effects.costs, (1 + WORTH_A_LEG) * solver.getObjectiveValue()
+        columns = np.arange(2 * len(lots), dtype=np.int32)
+        upper, self._incumbent = np.array(solver.getLp().col_upper_[: len(columns)]), None
+        for leg in np.argsort(spent):
+            if lots[leg] and spent[leg] < _SLIVER * spent.sum():
+                kept = (lots != 0) & (np.arange(len(lots)) != leg)
+                solver.changeColsBounds(len(columns), columns, 0 * upper, upper * np.repeat(kept, 2))
+                if self._minimise(self._cost) and solver.getObjectiveValue() <= most:
+                    lots = self._lots_found()
+        return lots
 
     def _settle_for_less(self) -> float | None:
         """Loosen the bounds as little as will do. Returns the nearest convexity gap, if that misses the aim."""

@@ -63,6 +63,14 @@ def test_assets_that_are_too_long_pay_fixed_just_enough():
     assert trade.portfolio.dv01(SPEC, RATES) == pytest.approx(leg.dv01, abs=1e-3)
 
 
+@pytest.mark.parametrize("gap", [-2.3, -2.71, 3.14])
+def test_a_tiny_leg_is_dealt_where_a_limit_needs_it_and_not_to_save_a_few_cents(gap):
+    trade, _ = trade_for(exposure([0] * 7 + [gap]), Tolerances(duration=0.2))
+    assert [leg.instrument.name for leg in trade.legs] == ["30y"]
+    trade, _ = trade_for(exposure([0.101] + [0] * 6 + [gap]), Tolerances(key_rates=0.2))
+    assert [leg.instrument.name for leg in trade.legs] == ["1y", "30y"]
+
+
 def test_gaps_within_the_aim_need_no_trade():
     assert trade_for(exposure([0.1, 0, -0.1, 0, 0, 0, 0.05, 0]))[0].legs == []
 
