@@ -25,7 +25,7 @@ from jobs.examples.annuity import example
 from jobs.examples.workspace import ILLUSTRATIVE, workspace_files, write_workspace
 from jobs.workspace import open_workspace
 from monitor.inputs.curves import read_curves
-from monitor.reports.table import PERCENT, Column, Table
+from monitor.reports.table import PERCENT, Cell, Column, Table
 
 CURVES = Path(__file__).resolve().parents[2] / "shared" / "data" / "swap" / "fred"
 HARD_MONTHS = ("2001-01", "2003-07", "2008-10", "2008-11", "2008-12", "2013-06")
@@ -40,7 +40,7 @@ def run_month(folder: Path, days: int, effort: float, dates: list[date]) -> dict
 
 def aim_table(months: list[dict[str, Any]]) -> Table:
     compared = [[day["errors"] for day in month["days"] if day["errors"]] for month in months]
-    rows = [
+    rows: list[list[Cell]] = [
         [name, mean(all(abs(errors[measure]) <= AIM for errors in days) for days in compared if days)]
         for measure, name in MEASURES.items()
     ]

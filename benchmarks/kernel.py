@@ -30,7 +30,7 @@ _ARM = re.compile(r"^\s+f(?:add|sub|mul|div|sqrt|ml[as]|n?madd|n?msub)(\.2d\s|\s
 
 
 def by_numpy(block: Block, dynamics: Dynamics, normals: Array) -> float:
-    return float(plain.present_values(block, dynamics.paths(np.hstack(normals))).mean())
+    return float(plain.present_values(block, dynamics.paths(np.hstack(list(normals)))).mean())
 
 
 def by_kernel(block: Block, dynamics: Dynamics, normals: Array, threads: int, slopes: bool = False) -> float:

@@ -33,12 +33,14 @@ def backtest(
         raise InputError(f"--effort must be above 0 and at most {_MOST_EFFORT}.")
     with open_workspace(context.obj) as workspace, output.progress_bars() as progress:
         job = Backtest(workspace, workspace.block(block), days, effort)
-        settings, planned, months = job.settings, job.months(first, last), []
-        for name, dates in planned.items():
-            progress(f"Backtest of {len(planned)} months", len(months), len(planned))
+        settings, planned = job.settings, job.months(first, last)
+        months = []
+        for number, (name, dates) in enumerate(planned.items()):
+            progress("Months", number, len(planned))
             progress(name, 0, 1)
             months.append(job.month(dates))
             progress(name, 1, 1)
+        progress("Months", len(planned), len(planned))
     summary = summarise(months, settings)
     title = f"{job.block.name}: the proxy against the full model, {months[0]['month']} to {months[-1]['month']}"
     output.emit(

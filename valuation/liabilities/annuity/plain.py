@@ -58,7 +58,7 @@ def project(block: Block, points: NDArray[np.void], reference: Array) -> Iterato
     growth = (1 + credited) ** (1 / 12)
     for month in range(points["term"][0]):
         live = np.count_nonzero(points["term"] > month)
-        point, fund, credited, floor, growth = (each[:live] for each in (point, fund, credited, floor, growth))
+        point, fund, credited, floor, growth = point[:live], fund[:live], credited[:live], floor[:live], growth[:live]
         product, rate = block.products[point["product"]], reference[month] - 1
         elapsed = point["months_in_force"] + month + 1
         year = block.years[point["product"], (elapsed - 1) // 12]

@@ -59,6 +59,9 @@ class Valuer:
         shifts = sobol_shifts(np.random.default_rng([seed, 0]), replicates)
         dynamics = self._dynamics(rates, volatility)
 
+        def nothing() -> tuple[Array, Array]:
+            return np.zeros((len(rates), replicates)), np.zeros((len(rates), len(self._times), replicates))
+
         def run(numbers: Integers) -> tuple[Array, Array]:
             group, batch = np.divmod(numbers, batches_a_group)
             pair = _pairs_of(batch)
@@ -67,18 +70,20 @@ class Valuer:
             # Batches whose lanes belong to the same replicates can share a total.
             deals, totals = np.unique(np.where(pair < pairs, pair % replicates, -1), axis=0, return_inverse=True)
             weights = _replicate_weights(deals, pairs, replicates)
-            values, by_curve = [], []
+            values, by_curve = nothing()
             for curve in range(len(rates)):
                 batches = Batches(members[group], amounts[group], normals, np.full(len(numbers), curve))
                 result = project(self.block, dynamics, batches, totals if slopes else None)
-                values.append(np.einsum("bl,blr->r", result.values.sum(axis=1), weights[totals]))
-                by_curve.append(self._by_curve(result, weights).sum(axis=0) if slopes else 0.0)
-            return np.array(values), np.array(by_curve)
+                values[curve] = np.einsum("bl,blr->r", result.values.sum(axis=1), weights[totals])
+                if slopes:
+                    by_curve[curve] = self._by_curve(result, weights).sum(axis=0)
+            return values, by_curve
 
-        values, by_curve = 0.0, 0.0
+        values, by_curve = nothing()
         for task_values, task_by_curve in _on_threads(run, len(members) * batches_a_group, _BATCHES_A_TASK):
-            values, by_curve = values + task_values, by_curve + task_by_curve
-        return np.transpose(values), np.einsum("knt,ntr->rnk", self._curve_slopes(rates), by_curve) if slopes else None
+            values += task_values
+            by_curve += task_by_curve
+        return values.T, np.einsum("knt,ntr->rnk", self._curve_slopes(rates), by_curve) if slopes else None
 
     def sampled(
         self, rates: Array, volatility: Array, strata: Strata, batches: int, policies: int, seed: int
@@ -119,8 +124,7 @@ class Valuer:
         account_values = self.block.account_values
         count = min(1 << max(len(account_values) // _GROUP_SIZE, 1).bit_length() - 1, _MOST_GROUPS)
         order, padding = np.argsort(-account_values, kind="stable"), (0, -len(account_values) % count)
-        members, amounts = (np.pad(each, padding).reshape(-1, count).T for each in (order, account_values[order]))
-        return members, amounts
+        return np.pad(order, padding).reshape(-1, count).T, np.pad(account_values[order], padding).reshape(-1, count).T
 
     def _normals(self, seed: list[int], points: Integers, shifts: NDArray[np.uint32]) -> Array:
         return balanced_normals(np.random.Generator(np.random.SFC64(seed)), self.block.months, points, shifts)
@@ -131,7 +135,7 @@ class Valuer:
     @property
     def _times(self) -> Array:
         """Monthly from today, (T,), as far as the last reference rate looks."""
-        return np.arange(1 + self.block.months + self.reference_months) * MONTH
+        return np.arange(1 + self.block.months + self.reference_months, dtype=np.float64) * MONTH
 
     def _log_discounts(self, curve: Curve) -> Array:
         return curve.log_discount(self._times, self.extension)
