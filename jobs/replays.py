@@ -151,7 +151,10 @@ def _read_period(workspace: Workspace, block: BlockSettings, start: dt.date | No
     month_ends[-1] |= days[-1].date == settled_date(workspace, month_end(days[-1].date))
     weeks = [date.isocalendar()[:2] for date in (*(day.date for day in days), workspace.calendar.after(days[-1].date))]
     week_ends = np.array([this != later for this, later in pairwise(weeks)])
-    return _Period(days, tenors, History(rates - starts[:-1], changes, pvfb, dv01, second, week_ends, month_ends))
+    in_force = [first, *(reset or openings[day.proxy_id] for day, reset in zip(days, resets, strict=True))]
+    hessian = np.array([opening.hessian for opening in in_force])
+    history = History(rates - starts[:-1], changes, pvfb, dv01, second, hessian, week_ends, month_ends)
+    return _Period(days, tenors, history)
 
 
 def _liability_changes(connection: sa.Connection, days: Sequence[Day], openings: Mapping[int, Opening]) -> Array:

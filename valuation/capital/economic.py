@@ -112,11 +112,13 @@ def _replay_months(
     """Each month's breakage, and whether it left the domain, from its key rates (months, 22, K)."""
     rates = paths.swapaxes(0, 1)[_CLOSES.get(rule.timing, slice(None))]
     pvfb, dv01, in_domain = liability(rates)
-    second = np.zeros_like(pvfb)
+    second, bumps = np.zeros_like(pvfb), np.eye(len(key_tenors)) * BP
+    hessian = (liability(paths[0, 0] + bumps).dv01 - liability(paths[0, 0] - bumps).dv01) / (2 * BP**2)
     if rule.match_convexity:
         second = (liability(rates + BP).dv01 - liability(rates - BP).dv01).sum(axis=-1) / (2 * BP**2)
-    steps = np.arange(1, len(rates))
-    month = History(np.diff(rates, axis=0), np.diff(pvfb, axis=0), pvfb, dv01, second, steps > 0, steps == steps[-1])
+    steps, hessians = np.arange(1, len(rates)), np.tile((hessian + hessian.T) / 2, (len(rates), 1, 1))
+    changes = np.diff(rates, axis=0), np.diff(pvfb, axis=0)
+    month = History(*changes, pvfb, dv01, second, hessians, steps > 0, steps == steps[-1])
     return replay(month, rule, TradingSettings(), key_tenors).breakage.sum(axis=0), np.asarray(~in_domain.all(axis=0))
 
 

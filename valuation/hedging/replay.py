@@ -2,8 +2,8 @@
 
 Every rule resets the assets to the liability's key-rate DV01s at each month end; the rules differ in what they do in
 between. From a rebalancing, a move m of the key rates changes the assets by DV01·m / 1 bp. With convexity matching they
-also gain ½Γ(w·m)², where Γ is the liability's second derivative at the rebalancing and w holds the DV01s' sizes as
-shares of their sum. That is how the daily run treats an asset position.
+also gain ½mᵀHm, where H holds the liability's second derivatives by key rate. Those are known at each opening, and on
+other days only their sum Γ is, so the change in Γ is spread over the key rates by the sizes of the DV01s.
 """
 
 from collections.abc import Iterable, Sequence
@@ -38,6 +38,8 @@ class History:
     """(N + 1, ..., K)"""
     second_derivative: Array
     """(N + 1, ...)"""
+    hessian: Array
+    """(N + 1, K, K): that of the opening in force after each close."""
     week_ends: NDArray[np.bool_]
     """(N,): whether the day is the last of its week."""
     month_ends: NDArray[np.bool_]
@@ -75,22 +77,28 @@ def replay(history: History, rule: Rule, trading: TradingSettings, key_tenors: S
     scheduled = rule.scheduled(history)
     trigger = rule.trigger if rule.match_convexity or not rule.trigger else rule.trigger.without_convexity()
     wanted_second = history.second_derivative * rule.match_convexity
-    all_weights = np.abs(shares(history.dv01))
+
+    def wanted_hessian(close: int) -> Array:
+        if not rule.match_convexity:
+            return np.zeros_like(history.hessian[close])
+        weights, known = np.abs(shares(history.dv01[close])), history.hessian[close]
+        return known + np.einsum("...,...i,...j->...ij", wanted_second[close] - known.sum(), weights, weights)
 
     # The assets as they stand at each close, before any trade.
     dv01s, seconds = np.empty_like(history.moves), np.empty_like(history.liability_changes)
     asset_changes, traded = np.empty_like(seconds), np.empty(seconds.shape, dtype=bool)
-    dv01, second, weights = history.dv01[0], wanted_second[0], all_weights[0]
+    dv01, second, hessian = history.dv01[0], wanted_second[0], wanted_hessian(0)
     for day, move in enumerate(history.moves):
-        close, shift = day + 1, (weights * move).sum(axis=-1)
-        asset_changes[day] = (dv01 * move).sum(axis=-1) / BP + 0.5 * second * shift**2
-        dv01s[day], seconds[day] = dv01 + (second * shift * BP)[..., None] * weights, second
+        close, bend = day + 1, np.einsum("...ij,...j->...i", hessian, move)
+        asset_changes[day] = ((dv01 / BP + bend / 2) * move).sum(axis=-1)
+        dv01s[day], seconds[day] = dv01 + bend * BP, second
         traded[day] = scheduled[day]
         if trigger and not scheduled[day]:
             second_gap = second - history.second_derivative[close]
             traded[day] = trigger.used(history.pvfb[close], history.dv01[close], dv01s[day], second_gap) > 1
         dv01 = np.where(traded[day][..., None], history.dv01[close], dv01s[day])
-        weights = np.where(traded[day][..., None], all_weights[close], weights)
+        if rule.match_convexity:
+            hessian = np.where(traded[day][..., None, None], wanted_hessian(close), hessian)
         second = np.where(traded[day], wanted_second[close], second)
 
     dealt = np.abs(history.dv01[1:] - dv01s)

@@ -16,21 +16,15 @@ TENORS, TRADING = ("2y", "10y", "30y"), TradingSettings(ticket_cost=10, swap_cos
 TRIGGER = Tolerances(np.array([0.3, 0.2, np.inf]), 0.25, 0.03, 6)
 
 
-def simulated(seed, days=45):
+def simulated(seed, days=45, knows_hessian=False):
     """Three zero-coupon liabilities, on continuously compounded rates."""
     times, faces = np.array([2.0, 10, 30]), np.array([-2e8, 6e8, 9e8])
     rates = 0.03 + np.cumsum(np.random.default_rng(seed).normal(0, 6e-4, (days + 1, 3)), axis=0)
     values, day = faces * np.exp(-rates * times), np.arange(1, days + 1)
     pvfb = values.sum(axis=1)
-    return History(
-        np.diff(rates, axis=0),
-        np.diff(pvfb),
-        pvfb,
-        -values * times / 1e4,
-        values @ times**2,
-        day % 5 == 0,
-        day % 21 == 0,
-    )
+    changes, dv01 = (np.diff(rates, axis=0), np.diff(pvfb)), -values * times / 1e4
+    hessian = np.tile(np.diag(values[0] * times**2) * knows_hessian, (days + 1, 1, 1))
+    return History(*changes, pvfb, dv01, values @ times**2, hessian, day % 5 == 0, day % 21 == 0)
 
 
 def plainly(history, rule):
@@ -65,6 +59,17 @@ def test_a_replay_agrees_with_the_daily_runs_arithmetic(seed, timing, match_conv
     history, rule = simulated(seed), Rule(timing, match_convexity, TRIGGER if timing == "limit" else None)
     result = replay(history, rule, TRADING, TENORS)
     assert np.array(list(vars(result).values())) == pytest.approx(plainly(history, rule), abs=1e-4)
+
+
+def test_matching_convexity_by_key_rate_removes_the_breakage_of_twists():
+    """The simulated rates move independently, so one parallel convexity leaves much of it."""
+
+    def breakage(match_convexity, knows_hessian):
+        history = simulated(1, days=10, knows_hessian=knows_hessian)
+        return abs(replay(history, Rule("daily", match_convexity), TRADING, TENORS).breakage).sum()
+
+    assert breakage(True, True) < 0.05 * breakage(False, True)
+    assert breakage(True, True) < 0.2 * breakage(True, False)
 
 
 @pytest.mark.parametrize(("scale", "timing"), [(1e-9, "daily"), (1e9, "monthly")])
