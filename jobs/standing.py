@@ -42,8 +42,8 @@ class Standing:
     def asset_value(self, rates: Array) -> float:
         return self.assets.market_value + self.assets.change(rates - self.rebalanced_rates)
 
-    def asset_dv01(self, rates: Array) -> Array:
-        return self.assets.dv01_after(rates - self.rebalanced_rates)
+    def asset_sensitivities(self, rates: Array) -> tuple[Array, float]:
+        return self.assets.sensitivities(self.opening.spec, self.rebalanced_rates, rates)
 
 
 def standing_on(workspace: Workspace, block: BlockSettings, date: dt.date | None = None) -> Standing:
@@ -122,8 +122,8 @@ def _from_day(connection: sa.Connection, stored: StoredDay, position_today: int 
     else:
         assets = read_position(connection, position, tenors)
     then = opening.spec.key_rates(read_curve(connection, curve_id).quotes)[0]
-    asset_dv01 = assets.dv01_after(rates - then)
-    exposure = Exposure(day.pvfb, liability_dv01, day.convexity * day.pvfb, asset_dv01, assets.second_derivative)
+    held = assets.sensitivities(opening.spec, then, rates)
+    exposure = Exposure(day.pvfb, liability_dv01, day.convexity * day.pvfb, *held)
     return Standing(day.date, opening, Market(rates, day.drivers), exposure, assets, then, _noted(assets, cautions))
 
 
@@ -136,9 +136,8 @@ def _from_opening(connection: sa.Connection, opening: Opening, positions: dict[d
     else:
         assets = AssetPosition.matched_to(liability, opening.date)
     cautions = _noted(assets, [f"The figures are provisional: {reason}." for reason in reasons])
-    exposure = Exposure(
-        liability.pvfb, liability.dv01, liability.second_derivative, assets.dv01, assets.second_derivative
-    )
+    held = assets.sensitivities(opening.spec, opening.market.rates, opening.market.rates)
+    exposure = Exposure(liability.pvfb, liability.dv01, liability.second_derivative, *held)
     return Standing(opening.date, opening, opening.market, exposure, assets, opening.market.rates, cautions)
 
 

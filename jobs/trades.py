@@ -27,13 +27,10 @@ from valuation.hedging.instruments import Instrument, par_swaps
 from valuation.hedging.tolerances import Tolerances
 from valuation.hedging.trade import Leg, Trade, cheapest_trade
 from valuation.hedging.trading import TradingSettings
-from valuation.types import BP
 
 FORMAT, VERSION = "almwatch-trade", 1
 MATCHED_WITHIN = 0.01
 """Years. A block with no limit on any gap is traded to this at each key rate."""
-STALE_BEYOND = 0.1
-"""Years. Holdings whose revalued duration is further than this from the monitor's, at any key rate, are pointed out."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +63,7 @@ def find_trade(
     else:
         instruments = _listed_bonds(bonds, standing, trading, reading or workspace.settings.reading)
 
-    notes, size = [*_stale_holdings(standing), *standing.cautions], standing.opening.size / abs(standing.exposure.pvfb)
+    notes, size = [*standing.cautions], standing.opening.size / abs(standing.exposure.pvfb)
     warning, breach = (tolerances(block.limits, spec.key_tenors, level, size) for level in ("warning", "breach"))
     if not warning.limits_durations and min(warning.convexity, warning.volatility) == inf:
         warning = breach = Tolerances(key_rates=MATCHED_WITHIN / trading.aim)
@@ -122,20 +119,6 @@ def book_trade(workspace: Workspace, suggestion: Suggestion) -> list[str]:
     if standing.date == settled_date(workspace, month_end(standing.date)):
         said.append("That close ends a month, so the trade shows in the next month's figures.")
     return said
-
-
-def _stale_holdings(standing: Standing) -> list[str]:
-    """The gaps rest on the DV01s of the last rebalancing, and the holdings show how far those have drifted."""
-    held, spec, exposure = standing.assets.portfolio, standing.opening.spec, standing.exposure
-    if held is None:
-        return []
-    drift = (exposure.asset_dv01 - held.dv01(spec, standing.market.rates)) / abs(exposure.pvfb) / BP
-    if abs(drift[worst := abs(drift).argmax()]) <= STALE_BEYOND:
-        return []
-    return [
-        f"Revaluing the holdings in full would move the duration gap by {drift.sum():+.2f} years, and the gap at "
-        f"{spec.key_tenors[worst]} by {drift[worst]:+.2f}. Import the holdings of {standing.date} before dealing."
-    ]
 
 
 def _listed_bonds(path: Path, standing: Standing, trading: TradingSettings, reading: ReadOptions) -> list[Instrument]:

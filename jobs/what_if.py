@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,7 @@ def what_if(workspace: Workspace, block: BlockSettings, shock: Shock, date: dt.d
     move = shock.move(workspace, spec)
     market = _shocked(standing, move, shock.drivers)
     liability = restore_pricer(workspace, standing.opening).price(market)
-    asset_second, asset_dv01 = standing.assets.second_derivative, standing.asset_dv01(market.rates)
+    asset_dv01, asset_second = standing.asset_sensitivities(market.rates)
     after = Exposure(liability.pvfb, liability.dv01, liability.second_derivative, asset_dv01, asset_second)
 
     old, new = _side(standing, before, standing.market), _side(standing, after, market)
@@ -81,11 +81,10 @@ def _shocked(standing: Standing, move: Array, changes: Mapping[str, float]) -> M
 def _side(standing: Standing, exposure: Exposure, market: Market) -> dict[str, Any]:
     """The figures in one market. Those marked `full` revalue the holdings, and are None without them."""
     spec, rates, portfolio = standing.opening.spec, market.rates, standing.assets.portfolio
-    assets, full, full_gap = standing.asset_value(rates), None, None
+    assets, full = standing.asset_value(rates), None
     if portfolio is not None:
         change = portfolio.value(spec, rates) - portfolio.value(spec, standing.rebalanced_rates)
         full = standing.assets.market_value + float(change)
-        full_gap = measure_gaps(**vars(replace(exposure, asset_dv01=portfolio.dv01(spec, rates)))).duration
     return {
         "rates": dict(zip(spec.key_tenors, rates.tolist(), strict=True)),
         "drivers": dict(market.drivers),
@@ -96,7 +95,6 @@ def _side(standing: Standing, exposure: Exposure, market: Market) -> dict[str, A
         "duration_gap": measure_gaps(**vars(exposure)).duration,
         "asset_value_full": full,
         "surplus_full": None if full is None else full - exposure.pvfb,
-        "duration_gap_full": full_gap,
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from monitor.liability import Valuation
 from valuation.assets.portfolio import Portfolio
+from valuation.curves.spec import CurveSpec
 from valuation.types import BP, Array
 
 
@@ -42,6 +43,12 @@ class AssetPosition:
     def dv01_after(self, move: Array) -> Array:
         """The gradient of `change`: constant, unless a convexity is given."""
         return self.dv01 + self.second_derivative * float(self._weights @ move) * self._weights * BP
+
+    def sensitivities(self, spec: CurveSpec, then: Array, rates: Array) -> tuple[Array, float]:
+        """The DV01s and second derivative, once the key rates have gone from `then` to `rates`. Exact for holdings."""
+        if self.portfolio is None:
+            return self.dv01_after(rates - then), self.second_derivative
+        return self.portfolio.dv01(spec, rates), self.portfolio.second_derivative(spec, rates)
 
     @property
     def _weights(self) -> Array:

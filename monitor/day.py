@@ -97,10 +97,8 @@ def day_figures(
 
     latest = close.rebalancings[-1]
     assets, move = latest.assets, rates - latest.rates
-    asset_dv01 = assets.dv01_after(move)
-    gaps = measure_gaps(
-        liability.pvfb, liability.dv01, liability.second_derivative, asset_dv01, assets.second_derivative
-    )
+    asset_dv01, asset_second = assets.sensitivities(spec, latest.rates, rates)
+    gaps = measure_gaps(liability.pvfb, liability.dv01, liability.second_derivative, asset_dv01, asset_second)
     surplus_mean, surplus_volatility = surplus_moments(asset_dv01 - liability.dv01, opening.moves)
 
     opening_hedge = static_hedge(opening.valuation, spec, opening.market.rates)
@@ -142,7 +140,7 @@ def day_figures(
         third_order=liability.third_order,
         asset_value=assets.market_value + assets.change(move),
         asset_dv01=by_tenor(asset_dv01),
-        asset_second_derivative=assets.second_derivative,
+        asset_second_derivative=asset_second,
         duration_gap=gaps.duration,
         key_rate_gaps=by_tenor(gaps.key_rates),
         key_rate_mix=gaps.mix,

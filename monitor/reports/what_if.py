@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from monitor.reports.table import NUMBER, WHOLE, Column, Figure, Style, Table
+from monitor.reports.table import WHOLE, Column, Figure, Style, Table
 from monitor.reports.trades import gaps_table
 
 _RATE, _MOVE = Style(3, 100, "%"), Style(1, 1e4)
@@ -13,7 +13,6 @@ _ROWS = {
     "surplus": ("Surplus", WHOLE),
     "asset_value_full": ("Assets, revalued in full", WHOLE),
     "surplus_full": ("Surplus, revalued in full", WHOLE),
-    "duration_gap_full": ("Duration gap, revalued in full (years)", NUMBER),
 }
 
 

@@ -1,11 +1,14 @@
+import datetime as dt
 import email
 import email.policy
 import re
 
+import numpy as np
 import pytest
 
 from tests.support.cli import almwatch
 from tests.support.workspaces import START, TENORS, Sample, sample_workspace
+from valuation.curves.spec import CurveSpec
 
 LIMITS = "duration_gap = { warning = 0.5, breach = 1 }\nkey_rate_gap = { warning = 1, breach = 2 }"
 DAY = "2023-05-10"
@@ -117,14 +120,23 @@ def test_booked_swaps_join_the_holdings_that_are_revalued(tmp_path):
     assert day["asset_change_full"] == pytest.approx(day["asset_change"], rel=0.01)
 
 
-def test_holdings_whose_durations_have_drifted_are_pointed_out_until_they_are_imported_again(tmp_path):
+def test_the_gaps_of_holdings_are_those_of_the_days_own_curve(tmp_path):
     sample = sample_workspace(tmp_path, limits=LIMITS)
     held = sample.write("held.csv", "id,type,face,price,maturity\nZ,zero,30000000,45,2045-04-28\n")
     sample("assets", "import", held, "--date", START)
     sample("run", "--date", DAY)
-    assert f"Import the holdings of {DAY}" in " ".join(trade(sample)["notes"])
-    sample("assets", "import", held, "--date", DAY)
-    assert "Import the holdings" not in " ".join(trade(sample)["notes"])
+    (day,) = sample.days()
+
+    def value(rates):
+        years = (dt.date(2045, 4, 28) - START).days / 365.25
+        now, then = (CurveSpec().build(each).discount(years) for each in (rates, sample.curves[START]))
+        return 13.5e6 * now / then
+
+    rates = np.array(list(day["rates"].values()))
+    bumped = [(value(rates + bump) - value(rates - bump)) / 2 for bump in np.eye(8) * 1e-4]
+    assert list(day["asset_dv01"].values()) == pytest.approx(bumped, rel=1e-3)
+    before = {gap["limit"]: gap["before"] for gap in trade(sample)["gaps"]}
+    assert before["key_rate_gap_30y"] == pytest.approx(day["key_rate_gaps"]["30y"])
 
 
 def test_a_limit_on_surplus_volatility_alone_gets_a_trade_that_clears_it(tmp_path):
