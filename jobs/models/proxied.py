@@ -110,13 +110,13 @@ def _fitting_runs(shop: Workshop, design: Design, settings: ProxySettings, seed:
 
 
 def _accurate(shop: Workshop, step: str, runs: AccurateRuns) -> tuple[Array, Array]:
-    """Batches of values (B, n) and DV01s (B, n, K)."""
+    """Batches of values (B, n) and DV01s (B, n, K), in C order, so that sums round alike wherever they were run."""
     parts = [
         AccurateRuns(runs.points[start : start + _VALIDATION_PART], runs.drivers, runs.seed, runs.effort)
         for start in range(0, len(runs.points), _VALIDATION_PART)
     ]
     values, slopes = zip(*shop.do(step, parts), strict=True)
-    return np.concatenate(values, axis=1), np.concatenate(slopes, axis=1) * BP
+    return np.concatenate(values, axis=1).copy("C"), np.concatenate(slopes, axis=1).copy("C") * BP
 
 
 def _estimate(batches: Array) -> Estimate:

@@ -113,6 +113,14 @@ def test_a_failure_that_may_be_bad_luck_is_tried_again_on_more_paths(bias_bp, ef
     assert (calibrated(Unlucky()).passed, sorted(seen - {1})) == (passed, efforts)
 
 
+def test_the_layout_of_a_models_arrays_in_memory_changes_no_digit():
+    class Transposed(Toy):
+        def accurate(self, rates, drivers, seed, effort):
+            return Batches(*map(np.asfortranarray, vars(super().accurate(rates, drivers, seed, effort)).values()))
+
+    assert calibrated(Transposed()).document == calibrated().document
+
+
 def test_validation_shares_no_curve_or_seed_with_the_fit():
     @dataclass(frozen=True)
     class Watched(Toy):
