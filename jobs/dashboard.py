@@ -91,6 +91,6 @@ def _read_facts(connection: sa.Connection, workspace: Workspace) -> Facts:
 
 def _block_facts(connection: sa.Connection, row: StoredDay, opening: overview.OpeningSummary) -> BlockFacts:
     position, _ = DayBasis.parse(row.basis).assets[-1]
-    rebalanced = row.day.asset_dv01 if position is None else overview.read_position_dv01(connection, position)
+    rebalanced = None if position is None else overview.read_position_dv01(connection, position)
     closing = overview.read_latest_closing_check(connection, row.day.block)
     return BlockFacts(row.day, row.stored_at, opening, closing, rebalanced)

@@ -113,6 +113,13 @@ def test_a_block_that_is_behind_leaves_no_total(sample):
     assert [total is None for total in totals] == [False, False, True]
 
 
+def test_assets_that_arrive_in_mid_month_are_matched_only_until_then(sample):
+    sample.import_assets("2023-06-01", 12e6, [0, 0, 0, 0, 1, 2, 3, 4], block="first")
+    text = page_text(sample)
+    assert "No asset data for “second”:" in text and text.count("matched assets") == 1
+    assert "The assets of “first” are taken as matched from the opening to their first position." in text
+
+
 def test_blocks_whose_values_cancel_have_no_total(tmp_path):
     sample = sample_workspace(tmp_path, NAMES)
     before, _, after = (tmp_path / "almwatch.toml").read_text().rpartition("flows-{month}.csv")

@@ -21,8 +21,8 @@ class BlockFacts:
     stored_at: dt.datetime
     opening: OpeningSummary
     closing: ClosingCheck | None
-    rebalanced_dv01: ByTenor
-    """The assets' DV01s at their last rebalancing, whose sizes weight the move on which their convexity acts."""
+    rebalanced_dv01: ByTenor | None
+    """Of the asset position in force; their sizes weight the move on which its convexity acts. None if matched."""
 
     @cached_property
     def readings(self) -> list[Reading]:

@@ -136,7 +136,7 @@ def _flags(block: BlockFacts, facts: Facts) -> list[str]:
     raised = {
         f"as at {day.date}": day.date != facts.date,
         "provisional": day.provisional,
-        "matched assets": day.assets_matched,
+        "matched assets": block.rebalanced_dv01 is None,
         "outside the domain": not day.in_domain,
     }
     return [flag for flag, is_raised in raised.items() if is_raised]
@@ -155,8 +155,10 @@ def caveats(facts: Facts) -> list[str]:
         told.append(f"Provisional figures for {quoted(day.block for day in provisional)}: {why}.")
     if extrapolated := [day.block for day in days if not day.in_domain and day.method == "proxy"]:
         told.append(f"Extrapolated: the market is outside the proxy's domain for {quoted(extrapolated)}.")
-    if matched := [day.block for day in days if day.assets_matched]:
+    if matched := [block.day.block for block in facts.blocks if block.rebalanced_dv01 is None]:
         told.append(f"No asset data for {quoted(matched)}: the assets are taken as matched to the opening DV01s.")
+    if at_first := [day.block for day in days if day.assets_matched and day.block not in matched]:
+        told.append(f"The assets of {quoted(at_first)} are taken as matched from the opening to their first position.")
     if facts.removed:
         told.append(f"No longer in the settings, and left out of every figure here: {quoted(facts.removed)}.")
     return told

@@ -20,7 +20,7 @@ def day_data(block: BlockFacts) -> dict[str, Any]:
     """The part that changes each day. Lists are in the order of `tenors`."""
     day, tenors = block.day, list(block.day.rates)
     by_tenor = {"rates": day.rates, "dv01": day.dv01, "assetDv01": day.asset_dv01}
-    by_tenor["rebalancedDv01"] = block.rebalanced_dv01
+    by_tenor["rebalancedDv01"] = block.rebalanced_dv01 or day.asset_dv01
     return {name: [figures[tenor] for tenor in tenors] for name, figures in by_tenor.items()} | {
         "date": day.date.isoformat(),
         "tenors": tenors,
@@ -30,7 +30,7 @@ def day_data(block: BlockFacts) -> dict[str, Any]:
         "assetValue": day.asset_value,
         "size": day.size,
         "assetSecondDerivative": day.asset_second_derivative,
-        "assetsMatched": day.assets_matched,
+        "assetsMatched": block.rebalanced_dv01 is None,
         "openingDate": block.opening.date.isoformat(),
         "openingRates": block.opening.rates,
     }
