@@ -13,7 +13,6 @@ import argparse
 import datetime as dt
 import resource
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -27,6 +26,7 @@ import sqlalchemy as sa
 from jobs.assets import read_assets, store_assets
 from jobs.curves import import_curves
 from jobs.daily import run_days
+from jobs.dashboard import refresh_dashboard
 from jobs.examples.curves import curve_file
 from jobs.examples.workspace import SIMULATED, example_block, workspace_files, write_workspace
 from jobs.notify import notify
@@ -88,15 +88,19 @@ def build(folder: Path, curves: Curves, first_day: dt.date, years: int, policies
         (folder / "almwatch.toml").write_text(settings.replace(example.settings, FIXED))
         run_history(folder, start, CALENDAR.on_or_before(opening - dt.timedelta(days=1)))
         (folder / "almwatch.toml").write_text(settings)
+    run_to(folder, opening)
+    import_assets(folder, [f"{opening},{BLOCK},{matching_assets(folder)}"])
+    run_to(folder, first_day)
+
+
+def settle(folder: Path) -> None:
+    """Leave nothing of the history to be done: its alerts are sent, its reports issued and its dashboard drawn."""
     with open_workspace(folder) as workspace:
-        run_to(folder, opening)
-        pvfb_and_durations = matching_assets(folder)
-        import_assets(folder, [f"{opening},{BLOCK},{pvfb_and_durations}"])
-        run_to(folder, first_day)
         notify(workspace)
         with workspace.database.write() as connection:
             for month, (edition, _) in read_closed_months(connection, [BLOCK]).items():
                 save_issued(connection, month, edition, workspace.now())
+        refresh_dashboard(workspace)
 
 
 def run_history(folder: Path, start: dt.date, through: dt.date) -> None:
@@ -187,10 +191,7 @@ def measure(folders: dict[str, Path], days: list[dt.date], curves: Curves) -> di
             else:
                 make_due(folder, day, curves)
                 timings[UNATTENDED, name].append(quiet_day(folder, day))
-    return {
-        key: np.array([statistics.median(clock) for clock in zip(*found[1:], strict=True)])
-        for key, found in timings.items()
-    }
+    return {key: np.median(found[1:], axis=0) for key, found in timings.items()}
 
 
 def show(medians: dict[object, np.ndarray]) -> None:
@@ -221,6 +222,8 @@ def main() -> None:
         build(folders["new"], stored, first, 0, options.policies)
         build(folders["history"], stored, first, options.years, options.policies)
         count = copy_block(folders["history"], options.blocks - 1)
+        for folder in folders.values():
+            settle(folder)
         size = (folders["history"] / "almwatch.db").stat().st_size / 2**20
         print(f"The history: {options.years} years of {options.blocks} blocks, {count:,} days, {size:,.0f} MiB.")
         if options.keep:

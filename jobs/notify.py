@@ -150,7 +150,7 @@ def _try_each(
     """Send these emails and keep `failures` up to date. Returns those worth another try in a moment."""
     from monitor.alerts.transport import MailError
 
-    again = []
+    again: list[WaitingEmail] = []
     for position, email in enumerate(emails):
         with workspace.database.write() as connection:
             outbox.rehearse_sent(connection, email.id, workspace.now())
