@@ -100,7 +100,7 @@ def _by_block(workspace: Workspace, report: _Due) -> list[str]:
         f"{day.block}, {report.month}: breakage was a {'loss' if day.breakage_mtd > 0 else 'gain'} of "
         f"{WHOLE.show(abs(day.breakage_mtd))} {workspace.settings.currency}, "
         f"or {BASIS_POINTS.show(abs(day.breakage_mtd) / day.size)} bp."
-        + " The assets are assumed matched." * day.assets_matched
+        + " The opening assets are assumed matched." * day.assets_matched
         + " The figures are provisional." * day.provisional
         for day in last_days.values()
     ]

@@ -103,7 +103,11 @@ def _follow_limit(
 ) -> None:
     level = level_with_margin(policy, reading, alert.level)
     state = next_state(policy, alert, date, level)
-    seen = replace(alert, level=level or alert.level, message=describe(reading), reading=reading, seen_on=date)
+    message = describe(reading)
+    if level and level != reading.level:
+        way_out = MEASURES[reading.measure].show((1 - policy.margin) * getattr(reading, level))
+        message += f" The alert stays a {level} until it is back within {way_out}."
+    seen = replace(alert, level=level or alert.level, message=message, reading=reading, seen_on=date)
     only_kept_by_margin = state == "reminded" and reading.level is None
     if state and not only_kept_by_margin:
         _take_step(connection, seen, state, seen.message, now)

@@ -55,6 +55,14 @@ def test_the_margin_stops_flapping(connection, margin, alerts):
     assert [state for _, state, _ in story(connection)].count("opened") == alerts
 
 
+def test_an_alert_that_only_the_margin_keeps_at_its_level_says_so(connection):
+    see(connection, [1.2, 0.95])
+    assert read_open_alerts(connection)[0].message == (
+        "Duration gap is 0.95 years, past the warning level of 0.50 years. "
+        "The alert stays a breach until it is back within 0.90 years."
+    )
+
+
 def test_reminders_come_weekly_until_acknowledged_and_again_after_an_escalation(connection):
     see(connection, [0.6] * 9)
     acknowledge(connection, read_open_alerts(connection)[0].id, "desk", "", NOW)
