@@ -1,8 +1,8 @@
 """What a release stored must open, whole, in every later one.
 
 Each archive in fixtures/ is a simulated workspace as the release with that database format left it: a block of each
-kind, holdings, a closed month, restated days, alerts and proxy files. Its expected.json holds what that release printed.
-Add an archive with each new format, and never change an old one.
+kind, holdings, a closed month, restated days, alerts and proxy files. Its expected.json holds what that release
+printed. Add an archive with each new format, and never change an old one.
 """
 
 import json
@@ -32,18 +32,18 @@ def unpack(revision, folder):
 
 def copy_to_postgres(folder, url, revision):
     """The same rows in a PostgreSQL database of that release's schema."""
-    with closing(Database("sqlite:///almwatch.db", folder)) as old, closing(Database(url, folder)) as new:
-        with old.read() as source, new.write() as target:
-            command.upgrade(alembic_config(target), revision)
-            tables = sa.MetaData()
-            tables.reflect(target)
-            for table in tables.sorted_tables:
-                stored = sa.Table(table.name, sa.MetaData(), autoload_with=source)
-                if table.name != VERSION_TABLE and (rows := source.execute(stored.select()).mappings().all()):
-                    target.execute(table.insert(), [dict(row) for row in rows])
-                    if "id" in table.c:
-                        sequence = sa.func.pg_get_serial_sequence(table.name, "id")
-                        target.execute(sa.select(sa.func.setval(sequence, sa.func.max(table.c.id))))
+    old, new = Database("sqlite:///almwatch.db", folder), Database(url, folder)
+    with closing(old), closing(new), old.read() as source, new.write() as target:
+        command.upgrade(alembic_config(target), revision)
+        tables = sa.MetaData()
+        tables.reflect(target)
+        for table in tables.sorted_tables:
+            stored = sa.Table(table.name, sa.MetaData(), autoload_with=source)
+            if table.name != VERSION_TABLE and (rows := source.execute(stored.select()).mappings().all()):
+                target.execute(table.insert(), [dict(row) for row in rows])
+                if "id" in table.c:
+                    sequence = sa.func.pg_get_serial_sequence(table.name, "id")
+                    target.execute(sa.select(sa.func.setval(sequence, sa.func.max(table.c.id))))
 
 
 @pytest.mark.parametrize("revision", sorted(ARCHIVES))

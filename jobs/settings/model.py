@@ -33,8 +33,11 @@ AnyLiabilities = Annotated[
 ]
 
 
+_LIABILITIES: TypeAdapter[LiabilitySettings] = TypeAdapter(AnyLiabilities)
+
+
 def liabilities_from_json(stored: dict[str, object]) -> LiabilitySettings:
-    return TypeAdapter(AnyLiabilities).validate_python(stored)
+    return _LIABILITIES.validate_python(stored)
 
 
 class BlockSettings(Assumptions):
