@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
-from jobs.attended import run_dates
-from jobs.unattended import wake
+from jobs.daily.attended import run_dates
+from jobs.operations.unattended import wake
 from jobs.workspace import open_workspace
 from monitor.day import Day
 from monitor.errors import AlmwatchError, InputError, Problem
-from monitor.inputs import curves
+from monitor.inputs.curves import reader as curves
 from monitor.inputs.options import CurveReadOptions
 from monitor.store.days import read_days
 from valuation.curves.tenors import tenor_years

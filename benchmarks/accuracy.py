@@ -17,14 +17,14 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from jobs.backtest import Backtest
-from jobs.backtest_summary import MEASURES, months_table, summarise, summary_table
 from jobs.cli import output
 from jobs.curves import import_curves
 from jobs.examples.annuity import example
 from jobs.examples.workspace import ILLUSTRATIVE, workspace_files, write_workspace
+from jobs.proxy_tools.backtest import Backtest
+from jobs.proxy_tools.backtest_summary import MEASURES, months_table, summarise, summary_table
 from jobs.workspace import open_workspace
-from monitor.inputs.curves import read_curves
+from monitor.inputs.curves.reader import read_curves
 from monitor.reports.table import PERCENT, Cell, Column, Table
 
 CURVES = Path(__file__).resolve().parents[2] / "shared" / "data" / "swap" / "fred"

@@ -21,7 +21,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from jobs.dashboard import refresh_dashboard
+from jobs.outputs.dashboard import refresh_dashboard
 from jobs.workspace import Workspace, open_workspace
 from monitor.calendar import Calendar, month_end, month_of, previous_month_end
 from monitor.store import tables

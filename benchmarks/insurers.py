@@ -21,7 +21,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import PolynomialFeatures
 from threadpoolctl import threadpool_limits
 
-from jobs.table_proxy import read_runs
+from jobs.proxy_tools.table_proxy import read_runs
 from monitor.inputs.options import ReadOptions
 from proxies.estimator import ProxyRegressor
 from proxies.types import Array

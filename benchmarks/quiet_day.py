@@ -25,11 +25,11 @@ import sqlalchemy as sa
 
 from jobs.assets import read_assets, store_assets
 from jobs.curves import import_curves
-from jobs.daily import run_days
-from jobs.dashboard import refresh_dashboard
+from jobs.daily.run import run_days
 from jobs.examples.curves import curve_file
 from jobs.examples.workspace import SIMULATED, example_block, workspace_files, write_workspace
-from jobs.notify import notify
+from jobs.operations.notify import notify
+from jobs.outputs.dashboard import refresh_dashboard
 from jobs.settings.schedule import ScheduleSettings
 from jobs.workspace import open_workspace, system_clock
 from monitor.calendar import Calendar, month_end, month_of, previous_month_end

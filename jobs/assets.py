@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from jobs.months import settled_date
+from jobs.daily.months import settled_date
 from jobs.workspace import Workspace
 from monitor.assets import AssetPosition
 from monitor.errors import InputError, Problem

@@ -32,7 +32,7 @@ class Imported:
 
 
 def import_curves(workspace: Workspace, quotes: Mapping[dt.date, Quotes], source: str, screen: bool = True) -> Imported:
-    """Store all of these curves or none. `jobs.daily.restate` then recomputes the days that they touch."""
+    """Store all of these curves or none. `jobs.daily.run.restate` then recomputes the days that they touch."""
     result, new, screening = Imported(), [], workspace.settings.screening
     with workspace.lock(), workspace.database.write() as connection:
         accepted, held, rejected = (_by_date(connection, state) for state in ("accepted", "held", "rejected"))

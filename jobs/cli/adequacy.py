@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from pydantic import ValidationError
 
+from jobs.analysis.subject import fixed_flows, heading_of, opening_cautions
 from jobs.cli import output
 from jobs.cli.figures import ChartOption, number_option, parse_amount, rate_option, save_chart, wrote
 from jobs.cli.reading import reads_files
 from jobs.cli.subject import Block, Date, Liabilities, workspace_at
-from jobs.subject import fixed_flows, heading_of, opening_cautions
 from monitor.errors import InputError, suggestion
 from monitor.inputs.cashflows import read_cashflows
 from monitor.inputs.options import ReadOptions
@@ -49,7 +49,7 @@ def adequacy(
     chart: ChartOption = None,
 ) -> None:
     """Give the chance that the assets run out, and the starting assets needed at a VaR and a CTE level."""
-    from jobs import solvency
+    from jobs.analysis import solvency
 
     mixes = _mixes(equity_share or [], mean_return, volatility)
     notes = ["The returns are illustrative; give your own with --mean-return and --volatility."] * (None not in mixes)
@@ -109,7 +109,7 @@ def factors(
     It runs off a long-term-care block or two files of cash flows, or takes one year's amounts as typed.
     A block's factors are those of its [blocks.capital_factors].
     """
-    from jobs import solvency
+    from jobs.analysis import solvency
 
     chosen, notes = _factors(CapitalFactors(), factor or []), list[str]()
     if any(amount is not None for amount in (reserves, premium, claims, assets, profit)):
@@ -159,8 +159,8 @@ def _opening(
     root: Path, block: str | None, date: dt.date | None, alternative: str
 ) -> tuple["BlockSettings", Opening, float | None, list[str]]:
     """The block, its last opening, from which its cash flows are timed, its assets then if known, and any cautions."""
-    from jobs.capital import last_opening
-    from jobs.standing import standing_on
+    from jobs.analysis.capital import last_opening
+    from jobs.analysis.standing import standing_on
 
     with workspace_at(root, alternative) as workspace:
         chosen = workspace.block(block)

@@ -8,7 +8,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.options import BlockOption, date_option
-from jobs.notify import addresses, send_test
+from jobs.operations.notify import addresses, send_test
 from jobs.settings.mail import check_address
 from jobs.workspace import open_workspace
 from monitor.alerts.lifecycle import acknowledge

@@ -26,8 +26,8 @@ def backtest(
 
     Finished months are kept in backtests/, so a run that is stopped or extended carries on. No stored figure changes.
     """
-    from jobs.backtest import Backtest
-    from jobs.backtest_summary import months_table, summarise, summary_table
+    from jobs.proxy_tools.backtest import Backtest
+    from jobs.proxy_tools.backtest_summary import months_table, summarise, summary_table
 
     if not 0 < effort <= _MOST_EFFORT:
         raise InputError(f"--effort must be above 0 and at most {_MOST_EFFORT}.")

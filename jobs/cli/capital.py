@@ -35,7 +35,7 @@ def surplus(
     chart: ChartOption = None,
 ) -> None:
     """Give the monthly mean and volatility of surplus from the key-rate covariance, and what leverage makes of it."""
-    from jobs import solvency
+    from jobs.analysis import solvency
 
     choice = Choice(context.obj, block, date, cashflows, asset_cashflows, rate, zero_rates, reading)
     with choice.opened() as (subject, workspace):
@@ -58,7 +58,7 @@ def leverage(
 
     It works on typed figures. `capital surplus` gives the same for a block or for files of cash flows.
     """
-    from jobs import solvency
+    from jobs.analysis import solvency
     from valuation.capital.leverage import BalanceSheet
 
     document = solvency.leverage(BalanceSheet(assets, liabilities, asset_volatility, liability_volatility, correlation))
@@ -86,7 +86,7 @@ def economic(
 
     For a block, the year starts at its last opening on or before --date.
     """
-    from jobs.capital import block_capital, block_rule, file_capital, last_opening
+    from jobs.analysis.capital import block_capital, block_rule, file_capital, last_opening
 
     if cashflows and rule == "limit":
         raise InputError("The limit rule needs a block's limits; for a file, choose monthly, weekly or daily.")

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
+from jobs.checks.findings import BlockTotals, Findings
 from jobs.cli import output
 from jobs.cli.options import BlockOption, date_option
 from jobs.cli.reading import reads_files
-from jobs.findings import BlockTotals, Findings
 from monitor.errors import MOST_PROBLEMS_SHOWN, InputError, Problem
 from monitor.inputs.options import ReadOptions
 from monitor.reports.table import NUMBER, WHOLE, Column, Table
@@ -38,7 +38,7 @@ def check(
     It reads each block's files for each month end, the drivers, and the files that wait in the inbox.
     It lists every problem with its file, line and column, and exits with 2 if there is any.
     """
-    from jobs.check import check_workspace
+    from jobs.checks.check import check_workspace
 
     findings = check_workspace(
         context.obj, block=block, date=date, curve_files=curves or (), asset_files=assets or (), reading=reading

@@ -7,7 +7,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.reading import reads_files
-from monitor.inputs.curves import CurveHistory, read_curves
+from monitor.inputs.curves.reader import CurveHistory, read_curves
 from monitor.inputs.options import CurveReadOptions
 from monitor.reports.table import Column, Style, Table
 from valuation.curves.tenors import tenor_years

@@ -19,7 +19,7 @@ from monitor.reports.table import Column, Style, Table
 from monitor.store.curves import State, read_curves
 
 if TYPE_CHECKING:
-    from monitor.inputs.curves import CurveHistory
+    from monitor.inputs.curves.reader import CurveHistory
 
 RATE = Style(3, 100, "%")
 
@@ -36,7 +36,7 @@ def import_files(
     accept: Accept = False,
 ) -> None:
     """Store curves. A changed curve supersedes the old one, and the stored days that it touches are restated."""
-    from monitor.inputs.curves import read_curves as read_files
+    from monitor.inputs.curves.reader import read_curves as read_files
 
     with open_workspace(context.obj) as workspace:
         history = read_files(paths, laid_over(workspace.settings.curves.reading, reading))
@@ -54,7 +54,7 @@ def fetch(
     accept: Accept = False,
 ) -> None:
     """Download and store US Treasury par yields, from Treasury or from FRED."""
-    from monitor.inputs.fetch import fetch_curves
+    from monitor.inputs.curves.fetch import fetch_curves
 
     with open_workspace(context.obj) as workspace:
         schedule = workspace.settings.schedule

@@ -12,7 +12,7 @@ def dashboard(context: typer.Context) -> None:
     It needs no server and no network, so it can be read from a file share. Every run refreshes it too. It reads the
     stored results and values nothing, and only the files whose figures have changed are written.
     """
-    from jobs.dashboard import refresh_dashboard
+    from jobs.outputs.dashboard import refresh_dashboard
 
     with open_workspace(context.obj) as workspace:
         files = refresh_dashboard(workspace)

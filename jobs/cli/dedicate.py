@@ -60,7 +60,7 @@ def dedicate(
 
     If no portfolio will do, the command says what cannot be met, and exits with 1.
     """
-    from jobs import dedication
+    from jobs.analysis import dedication
     from monitor.inputs.bonds import read_bond_list
     from monitor.inputs.cashflows import read_cashflows
     from monitor.inputs.rate_bounds import read_rate_bounds

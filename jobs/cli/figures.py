@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from monitor.files import write_atomically
-from monitor.inputs.numbers import Number, parse_number
+from monitor.inputs.tables.numbers import Number, parse_number
 
 
 def _number(text: str | float) -> Number:

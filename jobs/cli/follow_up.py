@@ -2,9 +2,9 @@
 
 from contextlib import nullcontext
 
-from jobs.attended import publish
 from jobs.cli import output
-from jobs.daily import restate
+from jobs.daily.attended import publish
+from jobs.daily.run import restate
 from jobs.models.contract import Progress
 from jobs.workspace import Workspace
 

@@ -8,7 +8,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.options import date_option
-from jobs.status import check_status
+from jobs.operations.status import check_status
 from jobs.workspace import open_workspace
 from monitor.reports.table import WHOLE, Column, Table
 from monitor.store.backup import back_up
@@ -19,7 +19,7 @@ def schedule(context: typer.Context) -> None:
 
     Catches up at once, then does each business day when it is due, as [schedule] in the settings says.
     """
-    from jobs.scheduler import Scheduler, on_stop_signal
+    from jobs.operations.scheduler import Scheduler, on_stop_signal
 
     scheduler = Scheduler(context.obj)
     with on_stop_signal(scheduler.stop):

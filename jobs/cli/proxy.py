@@ -45,7 +45,7 @@ def fit(
     tolerance: Annotated[float | None, typer.Option(help="Exit with 3 if a validation error is larger.")] = None,
 ) -> None:
     """Fit a polynomial proxy to any model's runs, joined by id."""
-    from jobs.table_proxy import fit_runs, read_runs
+    from jobs.proxy_tools.table_proxy import fit_runs, read_runs
 
     if tolerance is not None and not (validate and 0 < tolerance < math.inf):
         raise InputError("--tolerance is a positive number in the result's units, and needs --validate.")
@@ -78,7 +78,7 @@ def fit(
         f"Wrote {path}",
     )
     if failure:
-        from jobs.openings import FAILED_VALIDATION
+        from jobs.daily.openings import FAILED_VALIDATION
 
         raise typer.Exit(FAILED_VALIDATION)
 
@@ -92,7 +92,7 @@ def evaluate(
     """Evaluate a proxy on each row of drivers, and flag the rows outside its domain."""
     import numpy as np
 
-    from jobs.table_proxy import read_proxy_file
+    from jobs.proxy_tools.table_proxy import read_proxy_file
     from monitor.inputs.runs import read_driver_table
 
     proxy, document = read_proxy_file(file)

@@ -10,7 +10,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.options import BlockOption, date_option
-from jobs.proxy_files import blaming
+from jobs.models.proxy_files import blaming
 from monitor.errors import InputError
 from monitor.files import safe_name, write_atomically
 from proxies.proxy import Proxy
@@ -76,7 +76,7 @@ def save(
 
 
 def _find(root: Path, file: Path | None, block: str | None, date: dt.date | None) -> _Found:
-    from jobs.table_proxy import read_proxy_file
+    from jobs.proxy_tools.table_proxy import read_proxy_file
 
     if file is None:
         return _stored(root, block, date)

@@ -27,7 +27,7 @@ def export_curves(
     replace: Annotated[bool, typer.Option("--replace", help="Replace an earlier export that differs.")] = False,
 ) -> None:
     """Write the calibration and validation curves for a vendor's model, as key rates and as zero curves."""
-    from jobs.vendor_exchange import exchange_for
+    from jobs.proxy_tools.vendor_exchange import exchange_for
     from jobs.workspace import open_workspace
 
     with open_workspace(context.obj) as workspace, workspace.lock():
@@ -62,8 +62,8 @@ def import_results(
 ) -> None:
     """Check a vendor model's results and make them the block's input. Exits with 3 if their proxy fails validation."""
     from jobs.cli.follow_up import follow_up
-    from jobs.openings import FAILED_VALIDATION
-    from jobs.vendor_exchange import exchange_for
+    from jobs.daily.openings import FAILED_VALIDATION
+    from jobs.proxy_tools.vendor_exchange import exchange_for
     from jobs.workspace import open_workspace
 
     if account_value is not None and not 0 < account_value < math.inf:

@@ -30,7 +30,7 @@ def replay(
     Each rule is shown with and without convexity matching: its breakage, volatility, trades and their cost.
     The chart is the frontier of risk against cost, which helps to set the limits.
     """
-    from jobs.replays import LIMIT_SCALES, compare_rules
+    from jobs.analysis.replays import LIMIT_SCALES, compare_rules
     from jobs.workspace import open_workspace
 
     if start and end and start > end:

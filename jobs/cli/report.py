@@ -15,8 +15,8 @@ def report(context: typer.Context, month: Annotated[str, month_argument("The mon
 
     It reads the stored results and values nothing. A month that is not over is reported as far as it has been run.
     """
-    from jobs.report import write_facts
-    from jobs.report_facts import read_facts
+    from jobs.outputs.report import write_facts
+    from jobs.outputs.report_facts import read_facts
     from monitor.reports.monthly.outline import in_brief
 
     with open_workspace(context.obj) as workspace, workspace.lock():
@@ -28,7 +28,7 @@ def report(context: typer.Context, month: Annotated[str, month_argument("The mon
 
 
 def _link_from_dashboard(workspace: Workspace) -> None:
-    from jobs.dashboard import refresh_dashboard
+    from jobs.outputs.dashboard import refresh_dashboard
 
     try:
         refresh_dashboard(workspace)

@@ -16,7 +16,7 @@ from monitor.reports.table import WHOLE, Column, Table
 from monitor.store.days import StoredDay, read_missed_days, read_stored_days
 
 if TYPE_CHECKING:
-    from jobs.explain import Explanation
+    from jobs.daily.explain import Explanation
 
 Superseded = Annotated[bool, typer.Option("--superseded", help="Include the versions that were restated.")]
 
@@ -88,7 +88,7 @@ def explain(
     superseded: Superseded = False,
 ) -> None:
     """Show what a stored day rests on, and recompute it from the database. Exits with 1 if the figures differ."""
-    from jobs.explain import explain_day
+    from jobs.daily.explain import explain_day
 
     with open_workspace(context.obj) as workspace:
         explained = explain_day(workspace, date, block, superseded)

@@ -41,7 +41,7 @@ def vulnerability(
 
     For a block with options the measures come from its proxy, and those that need fixed cash flows are left blank.
     """
-    from jobs.vulnerability import measure_vulnerability
+    from jobs.analysis.vulnerability import measure_vulnerability
     from monitor.reports.risk import vulnerability_chart, vulnerability_tables
 
     shapes = _shapes(transient_years, shape or [])
@@ -83,7 +83,7 @@ def convexity(
     ] = 12,
 ) -> None:
     """Give a year's expected gain or cost from the convexity gap, and its spread."""
-    from jobs.vulnerability import convexity_gain, parallel_volatility
+    from jobs.analysis.vulnerability import convexity_gain, parallel_volatility
     from monitor.reports.risk import convexity_table
     from valuation.capital.convexity import ConvexityGain
 
@@ -121,7 +121,7 @@ def price(
     If the bonds cannot replicate the cash flows, it gives the range of values that their prices allow. If the prices
     contradict each other, it gives the arbitrage and exits with 1.
     """
-    from jobs.vulnerability import priced
+    from jobs.analysis.vulnerability import priced
     from monitor.inputs.bonds import read_bond_list
     from monitor.inputs.cashflows import read_cashflows
     from monitor.reports.risk import price_parts

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from jobs.attended import run_dates
 from jobs.cli import output
 from jobs.cli.options import date_option
-from jobs.openings import unapplied_changes
-from jobs.run_result import RunResult
+from jobs.daily.attended import run_dates
+from jobs.daily.openings import unapplied_changes
+from jobs.daily.result import RunResult
 from jobs.workspace import Workspace, open_workspace
 from monitor.day import Day
 from monitor.errors import InputError
@@ -36,7 +36,7 @@ def run(
             with output.progress_bars() as progress:
                 result = run_dates(workspace, date or dt.date.min, last, progress)
         else:
-            from jobs.unattended import wake
+            from jobs.operations.unattended import wake
 
             result = wake(workspace)
         warnings = [note for block in workspace.blocks() if (note := unapplied_changes(workspace, block))]

@@ -12,7 +12,7 @@ from jobs.cli.options import date_option, month_option
 from jobs.cli.reading import reads_files
 from jobs.examples.curves import CURVE_FILE, curve_file, import_example_curves, simulated_curves
 from jobs.examples.workspace import ILLUSTRATIVE, SIMULATED, example_block, workspace_files, write_workspace
-from jobs.notify import OUTBOX_FOLDER
+from jobs.operations.notify import OUTBOX_FOLDER
 from jobs.settings.reader import SETTINGS_FILE
 from jobs.workspace import open_workspace
 from monitor.calendar import Calendar, month_end, month_of, month_start
@@ -31,7 +31,7 @@ def demo(
     month: Annotated[str | None, month_option("--month", "The month to run; by default the last whole one.")] = None,
 ) -> None:
     """Build a workspace with an annuity and a long-term-care block, run a month, and write its report."""
-    from jobs.demo import plan_demo, run_demo, write_demo_workspace
+    from jobs.examples.demo import plan_demo, run_demo, write_demo_workspace
 
     plan, folder = plan_demo(curves, month, reading), context.obj / folder
     write_demo_workspace(folder, plan)

@@ -63,8 +63,8 @@ def static_control(
     If the cash-flow file has a `contract` column, the value is allocated to the contracts. With a `scenario` column,
     the cash flows vary with the scenarios of --returns. Exits with 1 if the value is unbounded.
     """
-    from jobs.long_question import Request, pose
-    from jobs.static_control_result import answer, tables
+    from jobs.analysis.long_question import Request, pose
+    from jobs.analysis.static_control_result import answer, tables
     from jobs.workspace import open_workspace
     from monitor.inputs.returns import read_options
 
@@ -104,8 +104,8 @@ def extensions(
     seed: Seed = None,
 ) -> None:
     """Set every curve extension beside static control: value, duration, IRR, capital and implied hedge."""
-    from jobs.extension_result import STATIC_CONTROL, compare
-    from jobs.long_question import Request, pose
+    from jobs.analysis.extension_result import STATIC_CONTROL, compare
+    from jobs.analysis.long_question import Request, pose
     from jobs.workspace import open_workspace
     from monitor.reports.extension_chart import extension_chart
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 import typer
 
+from jobs.analysis.subject import Side, Subject
 from jobs.cli.figures import parse_rate, rate_option
 from jobs.cli.options import date_option
 from jobs.cli.reading import laid_over
-from jobs.subject import Side, Subject
 from monitor.errors import InputError
 from monitor.inputs.cashflows import read_cashflows
 from monitor.inputs.options import ReadOptions
@@ -65,7 +65,7 @@ class Choice:
         if curve:
             yield self._files(self.date, *curve, MonthlyMoves.built_in(curve[0].years), self.reading), None
             return
-        from jobs.standing import standing_on
+        from jobs.analysis.standing import standing_on
 
         with workspace_at(self.root, "give --cashflows with --rate or --zero-rates") as workspace:
             if self.cashflows is None:

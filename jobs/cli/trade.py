@@ -32,8 +32,8 @@ def trade(
 
     It deals in par swaps, or in the bonds of a list, with the costs and lot sizes of [blocks.trading].
     """
+    from jobs.analysis.trades import book_trade, find_trade
     from jobs.cli.follow_up import follow_up
-    from jobs.trades import book_trade, find_trade
     from jobs.workspace import open_workspace
     from monitor.reports.trades import gaps_chart, trade_parts
 

@@ -8,8 +8,8 @@ import typer
 from jobs.cli import output
 from jobs.cli.follow_up import follow_up
 from jobs.cli.options import BlockOption, date_option
-from jobs.months import is_opening_date
-from jobs.openings import (
+from jobs.daily.months import is_opening_date
+from jobs.daily.openings import (
     FAILED_VALIDATION,
     UnusableProxyError,
     calibrate,

@@ -37,7 +37,7 @@ def what_if(
 
     Outside the proxy's range the full model takes over, where there is one, and the result says so.
     """
-    from jobs import what_if as job
+    from jobs.analysis import what_if as job
     from jobs.workspace import open_workspace
     from monitor.reports.trades import gaps_chart
     from monitor.reports.what_if import what_if_parts

@@ -7,10 +7,10 @@ import numpy as np
 
 from jobs.models.contract import Calibration, ModelInputs, Resources
 from jobs.models.proxied import Anchored, fit_and_anchor, fit_options
+from jobs.models.proxy_files import read_document
 from jobs.models.proxy_settings import ProxySettings
 from jobs.models.proxy_validation import Estimate, FullRuns, dv01_percent, validate
 from jobs.models.vendor_runs import VendorRuns
-from jobs.proxy_files import read_document
 from monitor.errors import InputError, Problem
 from monitor.liability import Market
 from proxies.fit import Observations, fit_proxy

@@ -10,7 +10,7 @@ from jobs.models.vendor_plan import Plan
 from monitor.errors import InputError, Problem
 from monitor.inputs.options import ReadOptions
 from monitor.inputs.runs import ID, STD_ERROR, read_joined
-from monitor.inputs.table import Column, Rows
+from monitor.inputs.tables.table import Column, Rows
 from proxies.documents import check_format
 from valuation.types import BP, Array
 

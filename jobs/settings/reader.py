@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from jobs.settings.model import SETTINGS_VERSION, Settings
 from monitor.errors import InputError, Problem, suggestion
-from monitor.inputs.text import read_text
+from monitor.inputs.tables.text import read_text
 
 SETTINGS_FILE = "almwatch.toml"
 

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from monitor.inputs.cashflows import LONGEST_YEARS
-from monitor.inputs.cells import quoted
 from monitor.inputs.instruments import (
     ID_ALIASES,
     PRICE_ALIASES,
@@ -21,7 +20,8 @@ from monitor.inputs.instruments import (
     optional,
 )
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.cells import quoted
+from monitor.inputs.tables.table import Column, Rows, read_table
 from valuation.assets.terms import DAYS_IN_YEAR
 from valuation.errors import ValuationError
 from valuation.hedging.dedication.bonds import BondList

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from monitor.errors import InputError, Problem
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.table import Column, Rows, read_table
 from valuation.assets.terms import DAYS_IN_YEAR
 from valuation.liabilities.cashflows import CashFlows
 from valuation.types import Array

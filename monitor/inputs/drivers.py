@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
-from monitor.inputs.units import units_named
+from monitor.inputs.tables.table import Column, Rows, read_table
+from monitor.inputs.tables.units import units_named
 
 
 def read_drivers(path: Path, names: list[str], options: ReadOptions) -> dict[str, list[tuple[dt.date, float]]]:

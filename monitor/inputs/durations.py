@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from monitor.errors import suggestion
-from monitor.inputs.cells import folded, quoted
 from monitor.inputs.options import IGNORE, ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.cells import folded, quoted
+from monitor.inputs.tables.table import Column, Rows, read_table
 from monitor.inputs.tenor_names import find_tenor
 from valuation.curves.tenors import tenor_label
 from valuation.types import Array

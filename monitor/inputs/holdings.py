@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from monitor.errors import Problem, suggestion
-from monitor.inputs.cells import Source
-from monitor.inputs.columns import HeaderSearch
 from monitor.inputs.instruments import (
     ID_ALIASES,
     PRICE_ALIASES,
@@ -22,9 +20,11 @@ from monitor.inputs.instruments import (
     optional,
 )
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.sources import NoTableError, open_table
-from monitor.inputs.table import Column, Rows, read_table
-from monitor.inputs.text import file_content
+from monitor.inputs.tables.cells import Source
+from monitor.inputs.tables.columns import HeaderSearch
+from monitor.inputs.tables.sources import NoTableError, open_table
+from monitor.inputs.tables.table import Column, Rows, read_table
+from monitor.inputs.tables.text import file_content
 from valuation.assets.holdings import PAR, Bond, BondForward, Cash, Holding, Swap
 
 _TYPES = {

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.table import Column, Rows, read_table
 from valuation.assets.terms import BondTerms, DayCount
 from valuation.errors import ValuationError
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.table import Column, Rows, read_table
 from valuation.assets.terms import DAYS_IN_YEAR
 from valuation.liabilities.ltc import LtcPolicies
 from valuation.liabilities.mortality import LAST_AGE

@@ -112,7 +112,7 @@ class _Rates:
 
 def _read_columns(path: Path, sex: str, reading: ReadOptions) -> _Rates:
     """A table with `age`, and either a column for each sex or one `rate`."""
-    from monitor.inputs.table import Column, Rows, read_table
+    from monitor.inputs.tables.table import Column, Rows, read_table
 
     def check(rows: Rows) -> None:
         if (sex in rows) == ("rate" in rows):
@@ -142,7 +142,7 @@ def _library_path(table_id: int) -> Path:
 def _read_xtbml(path: Path, name: Path | str, is_scale: bool) -> _Rates:
     from defusedxml import DefusedXmlException, ElementTree
 
-    from monitor.inputs.text import read_text
+    from monitor.inputs.tables.text import read_text
 
     def refusal(cause: str, line: int | None = None) -> InputError:
         return InputError(Problem(cause, name, line))

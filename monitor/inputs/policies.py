@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.table import Column, Rows, read_table
 from valuation.liabilities.annuity.assumptions import Product
 from valuation.liabilities.annuity.policies import Integers, Policies, completed_months
 from valuation.liabilities.mortality import LAST_AGE

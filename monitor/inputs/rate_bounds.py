@@ -6,7 +6,7 @@ import numpy as np
 
 from monitor.inputs.cashflows import LONGEST_YEARS
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.table import Column, Rows, read_table
 from valuation.hedging.dedication.bounds import RateBounds
 
 _COLUMNS = (

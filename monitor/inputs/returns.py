@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from monitor.errors import InputError, Problem
 from monitor.inputs.cashflows import LONGEST_YEARS, CashFlowRows
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.rows import Problems
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.rows import Problems
+from monitor.inputs.tables.table import Column, Rows, read_table
 from valuation.hedging.static_control.instruments import Option
 from valuation.scenarios.returns import ReturnScenarios
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.errors import InputError, Problem, suggestion
-from monitor.inputs.cells import folded, quoted
 from monitor.inputs.options import ReadOptions
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.cells import folded, quoted
+from monitor.inputs.tables.table import Column, Rows, read_table
 from valuation.types import Array
 
 ID = "id"

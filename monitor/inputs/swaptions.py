@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from monitor.errors import InputError
-from monitor.inputs.cells import quoted
-from monitor.inputs.columns import HeaderSearch
 from monitor.inputs.options import ReadOptions, Units
-from monitor.inputs.sources import open_table
-from monitor.inputs.table import Column, Rows, read_table
+from monitor.inputs.tables.cells import quoted
+from monitor.inputs.tables.columns import HeaderSearch
+from monitor.inputs.tables.sources import open_table
+from monitor.inputs.tables.table import Column, Rows, read_table
+from monitor.inputs.tables.text import file_content
 from monitor.inputs.tenor_names import find_tenor, snapped
-from monitor.inputs.text import file_content
 from valuation.scenarios.swaptions import LONGEST_YEARS, SwaptionQuotes
 from valuation.types import BP, Array
 

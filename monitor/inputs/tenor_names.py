@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from monitor.inputs.units import without_units
+from monitor.inputs.tables.units import without_units
 
 LONGEST_TENOR = 150
 

@@ -9,7 +9,7 @@ from monitor.assets import AssetPosition
 from monitor.breakage import Rebalancing, month_to_date
 from monitor.drift import hedge_drift
 from monitor.gaps import measure_gaps
-from monitor.inputs.curves import read_curves
+from monitor.inputs.curves.reader import read_curves
 from monitor.inputs.options import CurveReadOptions
 from monitor.limits import Limits
 from valuation.curves.moves import MonthlyMoves

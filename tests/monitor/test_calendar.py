@@ -1,7 +1,7 @@
 import datetime as dt
 
 from monitor.calendar import Calendar
-from monitor.inputs.curves import read_curves
+from monitor.inputs.curves.reader import read_curves
 from monitor.inputs.options import CurveReadOptions
 
 

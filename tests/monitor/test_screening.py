@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitor.calendar import Calendar
-from monitor.inputs.curves import read_curves
+from monitor.inputs.curves.reader import read_curves
 from monitor.screening import ScreeningSettings, suspicion
 
 DAYS = Calendar().between(dt.date(2024, 1, 1), dt.date(2024, 12, 31))

@@ -7,7 +7,7 @@ import json
 from zoneinfo import ZoneInfo
 
 from jobs.curves import import_curves
-from jobs.unattended import wake
+from jobs.operations.unattended import wake
 from jobs.workspace import open_workspace
 from tests.support.cli import almwatch
 

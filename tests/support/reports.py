@@ -9,9 +9,9 @@ from html.parser import HTMLParser
 import numpy as np
 import openpyxl
 
-from jobs.notify import notify
-from jobs.report_facts import read_facts
-from jobs.report_mail import issue_reports
+from jobs.operations.notify import notify
+from jobs.operations.report_mail import issue_reports
+from jobs.outputs.report_facts import read_facts
 from jobs.workspace import open_workspace
 from monitor.assets import AssetPosition
 from monitor.store.assets import save_position

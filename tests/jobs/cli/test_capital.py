@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from jobs.capital import last_opening, month_end_capital
+from jobs.analysis.capital import last_opening, month_end_capital
 from jobs.workspace import open_workspace
 from tests.jobs.cli.risk_samples import PROXIED, run_through_may
 from tests.support.cli import almwatch

@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from jobs.demo import plan_demo
+from jobs.examples.demo import plan_demo
 from monitor.inputs.options import CurveReadOptions
 from tests.support.cli import almwatch
 from tests.support.workspaces import invented_curves, sample_workspace

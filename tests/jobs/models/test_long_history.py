@@ -10,7 +10,7 @@ import pytest
 from jobs.examples.workspace import example_block
 from jobs.models.contract import ModelInputs
 from jobs.settings.model import liabilities_from_json
-from monitor.inputs.curves import read_curves
+from monitor.inputs.curves.reader import read_curves
 from monitor.inputs.options import ReadOptions
 from monitor.liability import Market
 from tests.support.cli import almwatch

@@ -10,7 +10,7 @@ import time
 from dataclasses import dataclass
 from functools import partial
 
-from jobs.unattended import wake
+from jobs.operations.unattended import wake
 from jobs.workspace import open_workspace
 from tests.support.cli import Outcome, almwatch
 

@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 import sqlalchemy as sa
 
-from jobs.scheduler import Scheduler
+from jobs.operations.scheduler import Scheduler
 from monitor.store.database import DatabaseError
 from tests.jobs.resilience.contents import stored_rows
 from tests.jobs.resilience.processes import Job, command, limit_files_to

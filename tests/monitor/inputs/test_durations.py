@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from monitor.errors import InputError
 from monitor.inputs.durations import read_durations
 from tests.monitor.inputs.saving import Money, savings
-from tests.monitor.inputs.test_round_trips import settled
+from tests.monitor.inputs.tables.test_round_trips import settled
 
 DAY = dt.date(2031, 1, 31)
 

@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from monitor.errors import InputError
-from monitor.inputs.curves import read_curves
+from monitor.inputs.curves.reader import read_curves
 
 MEGABYTE = 2**20
 XML = '<?xml version="1.0"?>'
@@ -20,9 +20,9 @@ import json, resource, sys
 from pathlib import Path
 import python_calamine
 from monitor.errors import InputError
-from monitor.inputs import xml_records
-from monitor.inputs.curves import read_curves
-from monitor.inputs.table import Column, read_table
+from monitor.inputs.tables import xml_records
+from monitor.inputs.curves.reader import read_curves
+from monitor.inputs.tables.table import Column, read_table
 
 in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (in_use + 250 * 2**20,) * 2)

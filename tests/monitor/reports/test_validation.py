@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from jobs.table_proxy import Runs, fit_runs
+from jobs.proxy_tools.table_proxy import Runs, fit_runs
 from monitor.inputs.runs import Drivers, Results
 from monitor.reports.validation import validation_page
 from proxies.fit import FitOptions

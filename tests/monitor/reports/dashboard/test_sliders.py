@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jobs.openings import opening_in_force, restore_pricer
+from jobs.daily.openings import opening_in_force, restore_pricer
 from jobs.workspace import open_workspace
 from monitor.liability import Market
 from proxies.domain import Domain

@@ -1,0 +1,1 @@
+"""The tools for decisions: trades, replays, shocks, dedicated portfolios, risk and capital."""

@@ -1,0 +1,1 @@
+"""`almwatch check`: every input read as a run would read it, with nothing stored."""

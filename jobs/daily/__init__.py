@@ -1,0 +1,1 @@
+"""The daily run: each block's openings, days and closings."""

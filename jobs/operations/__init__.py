@@ -1,0 +1,1 @@
+"""Running unattended: the scheduler, the inbox, mail and health."""

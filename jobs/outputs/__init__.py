@@ -1,0 +1,1 @@
+"""From the database to the monthly report and the dashboard."""

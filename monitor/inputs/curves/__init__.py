@@ -1,0 +1,1 @@
+"""Yield curves from any publisher's files, or from a download."""
