@@ -77,7 +77,8 @@ def _reading(stored: dict[str, Any] | None) -> Reading | None:
 
 def _alert(row: sa.RowMapping) -> Alert:
     values = {field.name: row[alerts.c[field.name]] for field in fields(Alert)}
-    return Alert(**values | {"block": values["block"] or None, "reading": _reading(values["reading"])})
+    values.update(block=values["block"] or None, reading=_reading(values["reading"]))
+    return Alert(**values)
 
 
 def _read_alerts(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Alert]:
@@ -89,5 +90,6 @@ def _read_steps(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) 
     found = []
     for row in connection.execute(sa.select(steps, alerts).join(alerts).where(*conditions)).mappings():
         values = {field.name: row[steps.c[field.name]] for field in fields(Step) if field.name != "alert"}
-        found.append(Step(**values | {"alert": _alert(row), "reading": _reading(values["reading"])}))
+        values.update(alert=_alert(row), reading=_reading(values["reading"]))
+        found.append(Step(**values))
     return sorted(found, key=lambda step: (step.date, step.id))

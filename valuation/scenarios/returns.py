@@ -80,7 +80,7 @@ class ReturnScenarios:
             raise ValuationError(f"Cash flows that vary need an amount at each time on all {self.count:,} scenarios.")
         return np.einsum("tn,tn->n", self.at(flows.times), flows.amounts)
 
-    def _between(self, times: Array) -> tuple[Array, Array]:
+    def _between(self, times: Array) -> tuple[NDArray[np.intp], Array]:
         """The index of the scenario time before each of `times`, and the share of the way to the next one."""
         if len(times) and times.max() > self.times[-1] + SAME_TIME:
             raise ValuationError(
