@@ -1,7 +1,7 @@
 """The assets behind a block, as the monitor sees them: sensitivities fixed at a rebalancing."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,9 @@ from monitor.liability import Valuation
 from valuation.assets.portfolio import Portfolio
 from valuation.curves.spec import CurveSpec
 from valuation.types import BP, Array
+
+_SAME_CURVE = 1e-3
+"""The share of their sizes within which the DV01s of holdings agree, if the curve has not changed materially."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class AssetPosition:
     """The holdings, where they are known, for full revaluation."""
     matched: bool = False
     """Whether this stands in for missing asset data."""
+    stale: bool = False
+    """Whether the holdings' spreads were implied from a curve that has since been corrected, or is built otherwise."""
 
     @classmethod
     def from_durations(cls, date: dt.date, market_value: float, durations: Array, convexity: float = 0.0) -> Self:
@@ -33,6 +38,25 @@ class AssetPosition:
     @classmethod
     def matched_to(cls, liability: Valuation, date: dt.date) -> Self:
         return cls(date, liability.pvfb, liability.dv01, matched=True)
+
+    def as_at(self, close: dt.date, spec: CurveSpec, rates: Array) -> Self:
+        """As it takes effect at this close. Holdings that were measured on another curve are measured on this one.
+
+        Those carried from an earlier date are revalued too; otherwise their prices are of this close, and stand.
+        """
+        if self.portfolio is None:
+            return self
+        dv01, second = self.sensitivities(spec, rates, rates)
+        if self.date < close:
+            value = float(self.portfolio.value(spec, rates))
+            return replace(self, market_value=value, dv01=dv01, second_derivative=second)
+        if np.abs(dv01 - self.dv01).sum() > _SAME_CURVE * np.abs(dv01).sum():
+            return replace(self, dv01=dv01, second_derivative=second, stale=True)
+        return self
+
+    @property
+    def provisional_reasons(self) -> list[str]:
+        return [f"the holdings of {self.date} were valued on a different curve, and need importing again"] * self.stale
 
     def change(self, move: Array) -> float:
         return float(self.dv01 @ move) / BP + self.convexity_change(move)

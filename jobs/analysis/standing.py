@@ -64,6 +64,8 @@ def standing_on(workspace: Workspace, block: BlockSettings, date: dt.date | None
             return _from_opening(connection, opening, {day: each for day, each in positions.items() if day <= date})
     if not workspace.calendar.is_business_day(date):
         raise InputError(f"{date} is not a business day.")
+    if date < block.start:
+        raise InputError(f'Block "{block.name}" has no figures for {date}: it starts on {block.start}.')
     raise InputError(f'Block "{block.name}" has no figures for {date}; run `almwatch run --date {date}`.')
 
 
@@ -121,7 +123,9 @@ def _from_day(connection: sa.Connection, stored: StoredDay, position_today: int 
         assets = AssetPosition.matched_to(opening.valuation, opening.date)
     else:
         assets = read_position(connection, position, tenors)
-    then = opening.spec.key_rates(read_curve(connection, curve_id).quotes)[0]
+    curve = read_curve(connection, curve_id)
+    then = opening.spec.key_rates(curve.quotes)[0]
+    assets = assets.as_at(curve.date, opening.spec, then)
     held = assets.sensitivities(opening.spec, then, rates)
     exposure = Exposure(day.pvfb, liability_dv01, day.convexity * day.pvfb, *held)
     return Standing(day.date, opening, Market(rates, day.drivers), exposure, assets, then, _noted(assets, cautions))
@@ -131,6 +135,7 @@ def _from_opening(connection: sa.Connection, opening: Opening, positions: dict[d
     liability, reasons = opening.valuation, opening.provisional_reasons
     if positions:
         assets = read_position(connection, positions[max(positions)], opening.spec.key_tenors)
+        assets = assets.as_at(opening.date, opening.spec, opening.market.rates)
         if opening.date not in positions:
             reasons = [*reasons, f"the assets of {assets.date} stand in for those of {opening.date}"]
     else:
@@ -143,4 +148,5 @@ def _from_opening(connection: sa.Connection, opening: Opening, positions: dict[d
 
 def _noted(assets: AssetPosition, cautions: list[str]) -> list[str]:
     matched = f"There is no asset data: the assets are taken as matched to the liability's DV01s of {assets.date}."
-    return [matched, *cautions] if assets.matched else cautions
+    stale = [f"The figures are provisional: {reason}." for reason in assets.provisional_reasons]
+    return list(dict.fromkeys([matched] * assets.matched + cautions + stale))

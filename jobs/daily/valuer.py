@@ -34,6 +34,7 @@ class DayValuer:
             before = self._close(basis.previous_curve, basis.previous_drivers, earlier_assets).month_to_date
         previous_date = self._curve(basis.previous_curve)[0]
         provisional = self._opening.provisional_reasons + basis.provisional
+        provisional += [reason for each in close.rebalancings for reason in each.assets.provisional_reasons]
         return day_figures(self._opening, close, previous_date, before, limits, provisional), close.month_to_date
 
     def valuation(self, curve_id: int, drivers: Mapping[str, float]) -> Valuation:
@@ -72,6 +73,7 @@ class DayValuer:
             else:
                 with self._database.read() as connection:
                     assets = read_position(connection, position_id, self._opening.spec.key_tenors)
+                assets = assets.as_at(date, self._opening.spec, rates)
             self._rebalancings[position_id, curve_id] = Rebalancing(assets, rates, liability.dv01)
         return self._rebalancings[position_id, curve_id]
 

@@ -76,3 +76,36 @@ def test_an_unusual_spread_is_pointed_out(sample):
     imported = sample("assets", "import", sample.write("held.csv", HOLDINGS.replace("101.5", "31.5")), "--json")
     (warning,) = imported.json["warnings"]
     assert "line 4: the price of B implies a spread of 1," in warning
+
+
+ZERO = "id,type,face,price,maturity\nZ,zero,30000000,50,2043-05-15\n"
+
+
+def test_holdings_carried_into_a_month_open_it_at_their_value_and_dv01s_on_its_curve(sample):
+    sample("assets", "import", sample.write("held.csv", ZERO), "--date", START)
+    sample("run", "--through", "2023-06-01")
+    spec, june = CurveSpec(), sample.days()[-1]
+    zero = Bond(30e6, BondTerms(dt.date(2043, 5, 15)), 50).flows(START, spec.build(sample.curves[START])).portfolio
+    opening, close = (sample.curves[day] for day in (dt.date(2023, 5, 31), dt.date(2023, 6, 1)))
+    value = zero.value(spec, close)
+    assert value < 14e6
+    assert june["asset_value"] == pytest.approx(value, rel=1e-4)
+    assert june["asset_change"] == pytest.approx(value - zero.value(spec, opening), rel=0.01)
+    (shocked,) = sample("what-if", "--shift", "1", "--json").json["blocks"]
+    assert shocked["before"]["asset_value_full"] == pytest.approx(value)
+
+
+def test_holdings_valued_on_another_curve_are_provisional_until_they_are_imported_again(sample):
+    file = sample.write("held.csv", ZERO)
+    sample("assets", "import", file, "--date", START)
+    sample.edit_settings("version = 1\n", 'version = 1\n[curves]\ninterpolation = "linear"\n')
+    sample("calibrate", "--date", START)
+    assert "importing again" in sample("what-if", "--shift", "1").out
+    sample("run", "--through", "2023-05-01")
+    (day,) = sample.days()
+    assert day["asset_change"] == pytest.approx(day["asset_change_full"], rel=0.01)
+    assert day["provisional_reasons"] == [
+        "the holdings of 2023-04-28 were valued on a different curve, and need importing again"
+    ]
+    sample("assets", "import", file, "--date", START)
+    assert not sample.days()[0]["provisional"]

@@ -75,3 +75,7 @@ def test_outside_the_proxys_range_the_full_model_takes_over(tmp_path):
     assert (inside["in_domain"], inside["method"]) == (True, "proxy")
     assert (outside["in_domain"], outside["method"]) == (False, "full model")
     assert "outside the proxy's range" in outside["notes"][0]
+
+
+def test_a_date_before_the_block_starts_is_refused_with_its_start(sample):
+    assert f"starts on {START}" in sample("what-if", "--shift", "1", "--date", "2023-04-25", expect=2).err
