@@ -23,7 +23,7 @@ from monitor.liability import Market
 from monitor.opening import Opening, Recipe
 from monitor.store.days import read_days
 from monitor.store.openings import OpeningBasis, read_opening, save_closing
-from valuation.errors import NoSolutionError
+from valuation.errors import ValuationError
 
 _ASSUMPTION_FILES = ("mortality", "improvement", "returns", "model")
 """A file whose role has one of these words holds assumptions. Any other describes the business in force."""
@@ -96,7 +96,7 @@ def _on_old_assumptions(workspace: Workspace, old: Opening, new: Opening, market
         value = load_model(workspace, Recipe(old.block, new.date, old.curve_id, old.market, settings, inputs)).value(
             market
         )
-    except NoSolutionError:
+    except (InputError, ValuationError):  # the new opening read these files, so it is a new product or the like
         return None
     return value.pvfb if value else None
 
