@@ -10,7 +10,7 @@ from pathlib import Path
 def write_atomically(path: Path, content: bytes | str) -> Path:
     """Replace `path` whole or not at all, making its folder if need be. Returns the absolute path."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    draft = path.parent / f".{uuid.uuid4().hex}.part"
     try:
         with draft.open("wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)

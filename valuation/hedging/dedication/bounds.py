@@ -73,8 +73,10 @@ class ShortRateModel:
     drift: float = 0.0
 
     def __post_init__(self) -> None:
-        if not self.volatility > 0:
-            raise ValuationError("The short rate's volatility must be positive.")
+        if not 1e-6 <= self.volatility <= 1:
+            raise ValuationError("The short rate's volatility must be positive: from 0.0001% to 100%.")
+        if not max(abs(self.rate), abs(self.long_rate), abs(self.drift)) < 1:
+            raise ValuationError("The short rate, the long rate and the drift must be within ±100%.")
         if self.name != "ho-lee" and not self.mean_reversion > 0:
             raise ValuationError("The mean reversion must be positive; Ho-Lee is the model that has none.")
         if self.name == "cir" and not (self.rate >= 0 and self.long_rate > 0):

@@ -51,6 +51,8 @@ def test_a_floor_lifts_only_what_is_below_it():
         lambda: RateBounds.constant(-1, 0.02),
         lambda: ShortRateModel("cir", -0.01, 0.05, 0.1, 0.03),
         lambda: ShortRateModel("vasicek", 0.01, 0.01),
+        lambda: ShortRateModel("cir", 0.01, 1e-300, 0.1, 0.03),
+        lambda: ShortRateModel("ho-lee", 999.99, 0.01),
         lambda: MODELS["cir"][0].bounds(5, 95),
     ],
 )
