@@ -10,8 +10,9 @@ from pydantic import ValidationError
 from jobs.analysis.subject import fixed_flows, heading_of, opening_cautions
 from jobs.cli import output
 from jobs.cli.figures import ChartOption, number_option, parse_amount, rate_option, save_chart, wrote
+from jobs.cli.options import OneBlockOption, seed_option
 from jobs.cli.reading import reads_files
-from jobs.cli.subject import Block, Date, Liabilities, workspace_at
+from jobs.cli.subject import Date, Liabilities, workspace_at
 from monitor.errors import InputError, suggestion
 from monitor.inputs.cashflows import read_cashflows
 from monitor.inputs.options import ReadOptions
@@ -31,21 +32,24 @@ _FACTOR_HELP = f"Change a factor: {', '.join(CapitalFactors.model_fields)}. Repe
 def adequacy(
     context: typer.Context,
     reading: ReadOptions,
-    block: Block = None,
+    block: OneBlockOption = None,
     date: Date = None,
     cashflows: Liabilities = None,
     assets: Annotated[float | None, number_option("--assets", "The starting assets. By default the block's.")] = None,
     equity_share: Annotated[
-        list[float] | None, number_option("--equity-share", "A mix with illustrative returns. By default six of them.")
+        list[float] | None,
+        number_option("--equity-share", "Of a mix with illustrative returns. By default, six mixes."),
     ] = None,
-    mean_return: Annotated[float | None, rate_option("--mean-return", "Your own μ, in place of those.")] = None,
-    volatility: Annotated[float | None, rate_option("--volatility", "Your own σ.")] = None,
+    mean_return: Annotated[
+        float | None, rate_option("--mean-return", "Your own mean return, μ, in place of the mixes.")
+    ] = None,
+    volatility: Annotated[float | None, rate_option("--volatility", "The volatility, σ, of that return.")] = None,
     reserve_rate: Annotated[
         float | None, rate_option("--reserve-rate", "Test against the reserve at this rate, not against zero.")
     ] = None,
-    level: Annotated[float, rate_option("--level", "Of VaR and CTE.")] = 0.95,
+    level: Annotated[float, rate_option("--level", "The level of VaR and CTE.")] = 0.95,
     paths: Annotated[int, typer.Option(min=100, max=5_000_000, help="The number of random paths.")] = 20_000,
-    seed: Annotated[int, typer.Option(min=0, max=2**32 - 1, help="The random seed.")] = 1,
+    seed: Annotated[int, seed_option("The random seed.")] = 1,
     chart: ChartOption = None,
 ) -> None:
     """Give the chance that the assets run out, and the starting assets needed at a VaR and a CTE level."""
@@ -86,7 +90,7 @@ def _mixes(shares: list[float], mean: float | None, volatility: float | None) ->
 def factors(
     context: typer.Context,
     reading: ReadOptions,
-    block: Block = None,
+    block: OneBlockOption = None,
     date: Date = None,
     premium_cashflows: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Premiums, in place of a block.")

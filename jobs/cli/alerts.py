@@ -1,5 +1,6 @@
 """`alerts list`, `alerts ack` and `alerts test`."""
 
+import datetime as dt
 import getpass
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
@@ -7,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from jobs.cli import output
-from jobs.cli.options import BlockOption, date_option
+from jobs.cli.options import BlockOption, check_period, date_option
 from jobs.operations.notify import addresses, send_test
 from jobs.settings.mail import check_address
 from jobs.workspace import open_workspace
@@ -23,12 +24,13 @@ _SHOWN = ("id", "date", "block", "limit", "level", "state", "email", "message")
 
 def list_alerts(
     context: typer.Context,
-    start: Annotated[Any, date_option("--from", "The first day.")] = None,
-    end: Annotated[Any, date_option("--to", "The last day.")] = None,
+    start: Annotated[dt.date | None, date_option("--from", "The first day.")] = None,
+    end: Annotated[dt.date | None, date_option("--to", "The last day.")] = None,
     block: BlockOption = None,
     only_open: Annotated[bool, typer.Option("--open", help="Only alerts that are not resolved.")] = False,
 ) -> None:
     """List alerts, with a row for each step: opened, escalated, reminded, acknowledged, eased or resolved."""
+    check_period(start, end)
     with open_workspace(context.obj) as workspace, workspace.database.read() as connection:
         steps = read_steps(connection, block=block and workspace.block(block).name)
         rows = [
@@ -69,7 +71,7 @@ def _rows(steps: Sequence[Step], progress: Mapping[int, Progress]) -> list[dict[
 
 def ack(
     context: typer.Context,
-    ids: Annotated[list[int], typer.Argument(metavar="ID...", help="From the email, or `alerts list --open`.")],
+    ids: Annotated[list[int], typer.Argument(metavar="ID", help="From the email, or `alerts list --open`.")],
     by: Annotated[str | None, typer.Option(help="Who is dealing with it; by default, your login name.")] = None,
     note: Annotated[str, typer.Option(help="What is being done.")] = "",
 ) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from jobs.cli import output
-from jobs.cli.options import BlockOption, date_option
+from jobs.cli.options import BlockOption, block_option, date_option
 from jobs.cli.reading import laid_over, reads_files
 from monitor.assets import AssetPosition
 from monitor.inputs.options import ReadOptions
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from valuation.curves.spec import CurveSpec
 
 HoldingsDate = Annotated[dt.date | None, date_option("--date", "The date of holdings that have no date column.")]
-HoldingsBlock = Annotated[str | None, typer.Option("--block", help="The block of holdings that have no such column.")]
+HoldingsBlock = Annotated[str | None, block_option("The block of holdings that have no such column.")]
 
 
 @reads_files

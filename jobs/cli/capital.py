@@ -9,9 +9,10 @@ import typer
 from jobs.cli import output
 from jobs.cli.adequacy import adequacy, factors
 from jobs.cli.figures import ChartOption, number_option, rate_option, save_chart, wrote
-from jobs.cli.options import date_option
+from jobs.cli.option_groups import option_group
+from jobs.cli.options import OneBlockOption, SeedOption, date_option
 from jobs.cli.reading import reads_files
-from jobs.cli.subject import Assets, Block, Choice, Date, FlatRate, Liabilities, ZeroRates
+from jobs.cli.subject import Choice, Date, FlatRate, Liabilities, ZeroRates
 from monitor.errors import InputError
 from monitor.inputs.options import ReadOptions
 from monitor.reports import capital as shown
@@ -20,15 +21,9 @@ from valuation.hedging.replay import Rule, Timing
 
 
 @reads_files
+@option_group("choice", Choice)
 def surplus(
-    context: typer.Context,
-    reading: ReadOptions,
-    block: Block = None,
-    date: Date = None,
-    cashflows: Liabilities = None,
-    asset_cashflows: Assets = None,
-    rate: FlatRate = None,
-    zero_rates: ZeroRates = None,
+    choice: Choice,
     averages_from: Annotated[
         dt.date | None, date_option("--averages-from", "Use the changes in monthly average rates since this date.")
     ] = None,
@@ -37,7 +32,6 @@ def surplus(
     """Give the monthly mean and volatility of surplus from the key-rate covariance, and what leverage makes of it."""
     from jobs.analysis import solvency
 
-    choice = Choice(context.obj, block, date, cashflows, asset_cashflows, rate, zero_rates, reading)
     with choice.opened() as (subject, workspace):
         if averages_from and workspace is None:
             raise InputError("--averages-from needs a workspace's curves, and so no typed curve.")
@@ -69,17 +63,17 @@ def leverage(
 def economic(
     context: typer.Context,
     reading: ReadOptions,
-    block: Block = None,
+    block: OneBlockOption = None,
     date: Date = None,
     cashflows: Liabilities = None,
     rate: FlatRate = None,
     zero_rates: ZeroRates = None,
     rule: Annotated[Timing, typer.Option(help="When the assets are rebalanced.")] = "monthly",
     match_convexity: Annotated[bool, typer.Option("--match-convexity", help="Match convexity as well.")] = False,
-    level: Annotated[float, rate_option("--level", "Of VaR and CTE.")] = Resampling.level,
+    level: Annotated[float, rate_option("--level", "The level of VaR and CTE.")] = Resampling.level,
     years: Annotated[int, typer.Option(min=100, max=1_000_000, help="How many years to draw.")] = Resampling.years,
     run_months: Annotated[int, typer.Option(help="Consecutive months drawn together.")] = Resampling.run_months,
-    seed: Annotated[int | None, typer.Option(min=0, max=2**32 - 1, help="By default the workspace's.")] = None,
+    seed: SeedOption = None,
     chart: ChartOption = None,
 ) -> None:
     """Give the VaR and CTE of a year's breakage, on resampled historical moves, under a rebalancing rule.
@@ -90,7 +84,7 @@ def economic(
 
     if cashflows and rule == "limit":
         raise InputError("The limit rule needs a block's limits; for a file, choose monthly, weekly or daily.")
-    with Choice(context.obj, block, date, cashflows, None, rate, zero_rates, reading).opened() as (subject, workspace):
+    with Choice(context, reading, block, date, cashflows, None, rate, zero_rates).opened() as (subject, workspace):
         usual_seed = workspace.settings.seed if workspace else Resampling.seed
         resampling = Resampling(level, years, run_months, usual_seed if seed is None else seed)
         if workspace and subject.opening:

@@ -17,7 +17,7 @@ _DAYS_AT_EACH_END = 5
 
 @reads_files
 def read(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Curve files, or folders of them.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Curve files, or folders of them.")],
     reading: CurveReadOptions,
     every_day: Annotated[bool, typer.Option("--all", help="Show every day, not only the first and last.")] = False,
 ) -> None:

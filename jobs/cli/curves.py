@@ -9,7 +9,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.follow_up import follow_up
-from jobs.cli.options import date_argument, date_option, parse_date
+from jobs.cli.options import check_period, date_argument, date_option, parse_date
 from jobs.cli.reading import laid_over, reads_files
 from jobs.curves import decide_held, import_curves
 from jobs.workspace import Workspace, open_workspace
@@ -24,14 +24,14 @@ if TYPE_CHECKING:
 RATE = Style(3, 100, "%")
 
 Accept = Annotated[bool, typer.Option("--accept", help="Accept every curve, without holding suspect ones.")]
-HeldDates = Annotated[list[str] | None, typer.Argument(metavar="[DATE]...", help="The dates of held curves.")]
+HeldDates = Annotated[list[str] | None, typer.Argument(metavar="DATE", help="The dates of held curves.")]
 AllHeld = Annotated[bool, typer.Option("--all", help="Every held curve.")]
 
 
 @reads_files
 def import_files(
     context: typer.Context,
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Curve files, or folders of them.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Curve files, or folders of them.")],
     reading: CurveReadOptions,
     accept: Accept = False,
 ) -> None:
@@ -64,8 +64,7 @@ def fetch(
         end = end or workspace.now().astimezone(schedule.zone).date()
         first_start = min(block.start for block in workspace.blocks())
         start = start or workspace.curves.latest(end) or workspace.curves.history_start(min(first_start, end))
-        if start > end:
-            raise InputError(f"--from {start} is after --to {end}.")
+        check_period(start, end)
         url = url or (schedule.download_url if chosen == schedule.download else None)
         _store(workspace, fetch_curves(chosen, start, end, base_url=url), chosen, accept)
 

@@ -1,8 +1,11 @@
 """The `almwatch` command: finds the subcommand, runs it, and turns failures into messages and exit codes."""
 
+import inspect
 import sys
+from collections.abc import Callable
 from enum import StrEnum
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, NoReturn
 
@@ -53,6 +56,7 @@ GROUPS = {
     "capital": "Work out surplus volatility and the capital needed.",
 }
 JSON_HELP = "Add --json to any command to get one JSON document on standard output."
+WORKSPACE_HELP = "The folder with almwatch.toml. Files that you name are still found from the current folder."
 
 
 class LogFormat(StrEnum):
@@ -68,7 +72,7 @@ def _show_version(asked: bool) -> None:
 
 def _root(
     context: typer.Context,
-    workspace: Annotated[Path, typer.Option("-C", "--workspace", help="The folder with almwatch.toml.")] = Path(),
+    workspace: Annotated[Path, typer.Option("-C", "--workspace", metavar="DIR", help=WORKSPACE_HELP)] = Path(),
     log_format: Annotated[LogFormat, typer.Option(help="The form of the log on standard error.")] = LogFormat.TEXT,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -79,7 +83,6 @@ def _root(
     Exit codes: 0 done, 1 failed or unhealthy, 2 bad input or usage, 3 a proxy failed validation.
     """
     context.obj = workspace
-    start_logging(as_json=log_format is LogFormat.JSON)
 
 
 def _typed_command(arguments: list[str]) -> str | None:
@@ -109,22 +112,37 @@ def build_app(arguments: list[str]) -> typer.Typer:
         for module in MODULES[word]:
             commands.update(import_module(f"jobs.cli.{module}").COMMANDS)
         if word not in GROUPS:
-            app.command(word, epilog=JSON_HELP)(commands[word])
+            _add_command(app, word, commands[word])
             continue
-        group = typer.Typer(help=GROUPS[word], no_args_is_help=True, rich_markup_mode=None)
+        group = typer.Typer(help=GROUPS[word], short_help=GROUPS[word], no_args_is_help=True, rich_markup_mode=None)
         for name, function in commands.items():
             if name.startswith(f"{word} "):
-                group.command(name.removeprefix(f"{word} "), epilog=JSON_HELP)(function)
+                _add_command(group, name.removeprefix(f"{word} "), function)
         app.add_typer(group, name=word)
     return app
 
 
+def _add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> None:
+    """The list of commands shows the whole first sentence of each, which Typer would cut short."""
+    summary = (inspect.getdoc(function) or "").partition("\n")[0].partition(". ")[0].removesuffix(".")
+    app.command(name, short_help=f"{summary}.", epilog=JSON_HELP)(function)
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    # Both are read before the rest is parsed, so that they apply to a usage error too.
     output.start(as_json="--json" in arguments)
+    start_logging(as_json=("--log-format", LogFormat.JSON) in pairwise(arguments) or "--log-format=json" in arguments)
     arguments = [argument for argument in arguments if argument != "--json"]
     try:
-        build_app(arguments)(arguments, prog_name="almwatch")
+        _refuse_empty(arguments)
+        raise SystemExit(build_app(arguments)(arguments, prog_name="almwatch", standalone_mode=False))
+    except typer.TyperException as error:
+        _fail(_usage_message(error), error.exit_code)
+    except typer.Abort:
+        _fail("The command was cut short.", AlmwatchError.exit_code)
+    except UnicodeEncodeError as error:
+        _fail(f"{error.object[:200]!a} is not valid {error.encoding} text.", InputError.exit_code)
     except AlmwatchError as error:
         _fail(str(error), error.exit_code)
     except NoSolutionError as error:
@@ -133,6 +151,21 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(str(error), InputError.exit_code)
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.", AlmwatchError.exit_code)
+
+
+def _refuse_empty(arguments: list[str]) -> None:
+    """A script's unset variable would otherwise name the current folder, or every block."""
+    for before, argument in pairwise(["almwatch", *arguments]):
+        if not argument and before != "--note":
+            raise InputError(f'The argument after "{before}" is empty.')
+
+
+def _usage_message(error: typer.TyperException) -> str:
+    message = error.format_message().replace("Value error, ", "").replace("Input should", "it should")
+    context = getattr(error, "ctx", None)
+    if context is None or message.startswith("Usage:"):
+        return message
+    return f"{message}\nSee `{context.command_path} --help`."
 
 
 def _fail(message: str, exit_code: int) -> NoReturn:

@@ -54,7 +54,9 @@ def status(
 
 def backup(
     context: typer.Context,
-    file: Annotated[Path | None, typer.Argument(help="A new file; by default, one in backups/.")] = None,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="A new file; by default, one in backups/.")
+    ] = None,
 ) -> None:
     """Copy the database, even while a run is under way. It holds the results, and every input behind them."""
     with open_workspace(context.obj) as workspace:

@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from monitor.errors import InputError
+
 
 def parse_date(text: str) -> dt.date:
     try:
@@ -39,4 +41,19 @@ def month_argument(help_text: str) -> Any:
     return typer.Argument(parser=_month, metavar="YYYY-MM", help=help_text)
 
 
-BlockOption = Annotated[str | None, typer.Option("--block", help="Only this block.")]
+def block_option(help_text: str) -> Any:
+    return typer.Option("--block", metavar="NAME", help=help_text)
+
+
+def seed_option(help_text: str) -> Any:
+    return typer.Option("--seed", min=0, max=2**32 - 1, metavar="SEED", help=help_text)
+
+
+def check_period(start: dt.date | None, end: dt.date | None) -> None:
+    if start and end and start > end:
+        raise InputError(f"--from {start} is after --to {end}.")
+
+
+BlockOption = Annotated[str | None, block_option("Only this block.")]
+OneBlockOption = Annotated[str | None, block_option("The block, if there are several.")]
+SeedOption = Annotated[int | None, seed_option("The random seed. By default the workspace's.")]

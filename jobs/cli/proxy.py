@@ -24,7 +24,9 @@ DriversFile = Annotated[Path, typer.Argument(metavar="DRIVERS", help="A row id, 
 @reads_files
 def fit(
     drivers: DriversFile,
-    results: Annotated[Path, typer.Argument(help="The same ids, the result, and optionally std_error.")],
+    results: Annotated[
+        Path, typer.Argument(metavar="RESULTS", help="The same ids, the result, and optionally std_error.")
+    ],
     out: Annotated[Path, typer.Option("--out", metavar="FILE", help="Where to write the proxy, as JSON.")],
     reading: ReadOptions,
     result: Annotated[str | None, typer.Option(metavar="NAME", help="The result's column, if several.")] = None,
@@ -85,7 +87,7 @@ def fit(
 
 @reads_files
 def evaluate(
-    file: Annotated[Path, typer.Argument(help="A proxy from `proxy fit` or `proxy save`.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A proxy from `proxy fit` or `proxy save`.")],
     drivers: DriversFile,
     reading: ReadOptions,
 ) -> None:

@@ -15,7 +15,9 @@ from monitor.errors import InputError
 from monitor.files import safe_name, write_atomically
 from proxies.proxy import Proxy
 
-ProxyFile = Annotated[Path | None, typer.Argument(help="A proxy file, in place of a block's stored proxy.")]
+ProxyFile = Annotated[
+    Path | None, typer.Argument(metavar="FILE", help="A proxy file, in place of a block's stored proxy.")
+]
 Date = Annotated[dt.date | None, date_option("--date", "The last calibration on or before it; by default, the latest.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="By default, in reports/ or beside the proxy file.")]
 

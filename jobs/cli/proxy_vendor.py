@@ -52,7 +52,9 @@ def export_curves(
 @reads_files
 def import_results(
     context: typer.Context,
-    results: Annotated[Path, typer.Argument(help="id and pvfb; optionally std_error, dv01_1y, dv01_std_error_1y, …")],
+    results: Annotated[
+        Path, typer.Argument(metavar="RESULTS", help="id and pvfb; optionally std_error, dv01_1y, dv01_std_error_1y, …")
+    ],
     date: OpeningDate,
     reading: ReadOptions,
     block: BlockOption = None,

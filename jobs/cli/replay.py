@@ -7,7 +7,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.figures import ChartOption, save_chart, wrote
-from jobs.cli.options import date_option
+from jobs.cli.options import OneBlockOption, check_period, date_option
 from monitor.errors import InputError
 from monitor.reports.replays import frontier_chart, replay_table
 
@@ -16,7 +16,7 @@ def replay(
     context: typer.Context,
     start: Annotated[dt.date | None, date_option("--from", "Start at the opening of this date's month.")] = None,
     end: Annotated[dt.date | None, date_option("--to", "The last day. By default the latest.")] = None,
-    block: Annotated[str | None, typer.Option(help="The block, if there are several.")] = None,
+    block: OneBlockOption = None,
     scale: Annotated[
         list[float] | None,
         typer.Option(
@@ -33,8 +33,7 @@ def replay(
     from jobs.analysis.replays import LIMIT_SCALES, compare_rules
     from jobs.workspace import open_workspace
 
-    if start and end and start > end:
-        raise InputError(f"--from {start} is after --to {end}.")
+    check_period(start, end)
     if not all(0.001 <= each <= 1000 for each in scale or ()):
         raise InputError("--scale is a multiple of the limits, from 0.001 to 1,000.")
     with open_workspace(context.obj) as workspace:

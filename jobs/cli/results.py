@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from jobs.cli import output
-from jobs.cli.options import BlockOption, date_argument, date_option
+from jobs.cli.options import BlockOption, check_period, date_argument, date_option
 from jobs.workspace import open_workspace
-from monitor.errors import AlmwatchError, InputError
+from monitor.errors import AlmwatchError
 from monitor.reports.daily import daily_table
 from monitor.reports.table import WHOLE, Column, Table
 from monitor.store.days import StoredDay, read_missed_days, read_stored_days
@@ -29,8 +29,7 @@ def results(
     superseded: Superseded = False,
 ) -> None:
     """Show each stored day's PVFB, DV01s, breakage and hedge drift."""
-    if start and end and start > end:
-        raise InputError(f"--from {start} is after --to {end}.")
+    check_period(start, end)
     with open_workspace(context.obj) as workspace, workspace.database.read() as connection:
         stored = read_stored_days(connection, start, end, block, superseded)
         missed = read_missed_days(connection, start, end, block)

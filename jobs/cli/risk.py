@@ -9,9 +9,10 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.figures import ChartOption, number_option, parse_amount, rate_option, save_chart, wrote
+from jobs.cli.option_groups import option_group
 from jobs.cli.options import date_option
 from jobs.cli.reading import reads_files
-from jobs.cli.subject import Assets, Block, Choice, Date, FlatRate, Liabilities, ZeroRates, parse_points
+from jobs.cli.subject import Choice, parse_points
 from monitor.errors import AlmwatchError, InputError
 from monitor.inputs.options import ReadOptions
 from valuation.types import BP
@@ -23,15 +24,9 @@ _SHAPE_HELP = "Another shape of move in the forward rates, such as twist:2y=-1,1
 
 
 @reads_files
+@option_group("choice", Choice)
 def vulnerability(
-    context: typer.Context,
-    reading: ReadOptions,
-    block: Block = None,
-    date: Date = None,
-    cashflows: Liabilities = None,
-    asset_cashflows: Assets = None,
-    rate: FlatRate = None,
-    zero_rates: ZeroRates = None,
+    choice: Choice,
     transient_years: Annotated[float, number_option("--transient-years", "How long a transient move lasts.")] = 10,
     shape: Annotated[list[str] | None, typer.Option(metavar="NAME:POINTS", help=_SHAPE_HELP)] = None,
     compounding: Annotated[int, typer.Option(min=1, max=365, help="Times a year, for the yield measures.")] = 1,
@@ -45,7 +40,6 @@ def vulnerability(
     from monitor.reports.risk import vulnerability_chart, vulnerability_tables
 
     shapes = _shapes(transient_years, shape or [])
-    choice = Choice(context.obj, block, date, cashflows, asset_cashflows, rate, zero_rates, reading)
     with choice.opened() as (subject, _):
         document = measure_vulnerability(subject, shapes, compounding)
     document["transient_years"] = transient_years
@@ -67,16 +61,12 @@ def _shapes(transient_years: float, typed: list[str]) -> dict[str, "Shape"]:
 
 
 @reads_files
+@option_group("choice", Choice)
 def convexity(
-    context: typer.Context,
-    reading: ReadOptions,
-    block: Block = None,
-    date: Date = None,
-    cashflows: Liabilities = None,
-    asset_cashflows: Assets = None,
-    rate: FlatRate = None,
-    zero_rates: ZeroRates = None,
-    gap: Annotated[float | None, number_option("--gap", "Asset less liability convexity, in place of those.")] = None,
+    choice: Choice,
+    gap: Annotated[
+        float | None, number_option("--gap", "Asset less liability convexity, in place of a block or files.")
+    ] = None,
     volatility: Annotated[float | None, rate_option("--volatility", "Of rates, a year. By default history's.")] = None,
     rebalancings: Annotated[
         int, typer.Option(min=1, max=100_000, help="Times a year that durations are matched.")
@@ -89,13 +79,10 @@ def convexity(
 
     document: dict[str, Any]
     if gap is not None:
-        if volatility is None or any(
-            each is not None for each in (block, date, cashflows, asset_cashflows, rate, zero_rates)
-        ):
+        if volatility is None or not choice.is_blank:
             raise InputError("--gap needs --volatility, and takes no block, files or curve.")
         document = convexity_gain(ConvexityGain(gap, volatility, rebalancings), None) | {"notes": []}
     else:
-        choice = Choice(context.obj, block, date, cashflows, asset_cashflows, rate, zero_rates, reading)
         with choice.opened() as (subject, _):
             size, notes = abs(subject.liabilities.value) or subject.size, subject.notes
         if subject.assets and not subject.assets.second_derivative:

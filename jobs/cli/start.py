@@ -26,8 +26,10 @@ from monitor.store.days import read_days
 def demo(
     context: typer.Context,
     reading: CurveReadOptions,
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to build the workspace.")] = Path("demo"),
-    curves: Annotated[Path | None, typer.Option(help="A file or folder of curves, in place of simulated ones.")] = None,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to build the workspace.")] = Path("demo"),
+    curves: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="A file or folder of curves, in place of simulated ones.")
+    ] = None,
     month: Annotated[str | None, month_option("--month", "The month to run; by default the last whole one.")] = None,
 ) -> None:
     """Build a workspace with an annuity and a long-term-care block, run a month, and write its report."""

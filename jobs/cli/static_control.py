@@ -1,37 +1,56 @@
 """`hedge static-control` and `hedge extensions`: the value and hedge of cash flows that outlast the curve."""
 
 import datetime as dt
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from jobs.cli import output
-from jobs.cli.options import date_option
+from jobs.cli.figures import ChartOption, rate_option
+from jobs.cli.option_groups import option_group
+from jobs.cli.options import SeedOption, block_option, date_option
 from jobs.cli.reading import laid_over, reads_files
-from monitor.errors import InputError
 from monitor.files import safe_name, write_atomically
 from monitor.inputs.options import ReadOptions
 from valuation.hedging.static_control.settings import Strategy
 
-Date = Annotated[dt.date, date_option("--date", "The valuation date, whose stored curve is used.")]
-CashFlowFile = Annotated[
-    Path | None,
-    typer.Option("--cashflows", metavar="FILE", help="time, amount or date, amount; an outflow is positive."),
-]
-Block = Annotated[str | None, typer.Option("--block", help="Use this block's cash flows and settings, not a file.")]
-Returns = Annotated[
-    Path | None, typer.Option("--returns", metavar="FILE", help="Your own scenarios of the total-return index.")
-]
-Cte = Annotated[float | None, typer.Option("--cte", help="The CTE level, as a decimal.  [default: 0.6]")]
-CapitalCte = Annotated[float | None, typer.Option(help="The CTE level for capital.  [default: 20 points higher]")]
-Scenarios = Annotated[int | None, typer.Option(help="The number of lognormal scenarios.  [default: 5000]")]
-Volatility = Annotated[float | None, typer.Option(help="Of the total-return asset.  [default: 0.16]")]
-RiskPremium = Annotated[float | None, typer.Option(help="Its expected growth over the curve.  [default: 0.03]")]
-Growth = Annotated[float | None, typer.Option(help="A fixed expected growth, in place of the curve and premium.")]
-Seed = Annotated[int | None, typer.Option(min=0, max=2**32 - 1, help="The random seed.  [default: the workspace's]")]
+if TYPE_CHECKING:
+    from jobs.analysis.long_question import Request
 
-_CHART_TYPES = ("png", "svg")
+
+def _request(
+    reading: ReadOptions,
+    date: Annotated[dt.date, date_option("--date", "The valuation date, whose stored curve is used.")],
+    cashflows: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="time, amount or date, amount; an outflow is positive.")
+    ] = None,
+    block: Annotated[str | None, block_option("Use this block's cash flows and settings, not a file.")] = None,
+    cte: Annotated[float | None, rate_option("--cte", "The CTE level, as 0.6 or 60%.  [default: 0.6]")] = None,
+    returns: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own scenarios of the total-return index.")
+    ] = None,
+    capital_cte: Annotated[
+        float | None, rate_option("--capital-cte", "The CTE level for capital.  [default: 20 points higher]")
+    ] = None,
+    scenarios: Annotated[int | None, typer.Option(help="The number of lognormal scenarios.  [default: 5000]")] = None,
+    volatility: Annotated[
+        float | None, rate_option("--volatility", "Of the total-return asset.  [default: 0.16]")
+    ] = None,
+    risk_premium: Annotated[
+        float | None, rate_option("--risk-premium", "Its expected growth over the curve.  [default: 0.03]")
+    ] = None,
+    growth: Annotated[
+        float | None, rate_option("--growth", "A fixed expected growth, in place of the curve and premium.")
+    ] = None,
+    seed: SeedOption = None,
+) -> "Request":
+    from jobs.analysis.long_question import Request
+
+    flags = _typed(cte=cte, capital_cte=capital_cte, scenarios=scenarios, seed=seed)
+    flags |= _typed(volatility=volatility, risk_premium=risk_premium, growth=growth)
+    return Request(date, cashflows, block, returns, reading, flags)
 
 
 def _typed(**flags: Any) -> dict[str, Any]:
@@ -39,83 +58,60 @@ def _typed(**flags: Any) -> dict[str, Any]:
 
 
 @reads_files
+@option_group("request", _request)
 def static_control(
     context: typer.Context,
-    reading: ReadOptions,
-    date: Date,
-    cashflows: CashFlowFile = None,
-    block: Block = None,
-    cte: Cte = None,
+    request: "Request",
     strategy: Annotated[Strategy | None, typer.Option(help="Which bonds to hold.  [default: optimal]")] = None,
-    returns: Returns = None,
     options: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Puts and calls to hedge with: id, type, expiry, strike, price.")
     ] = None,
-    capital_cte: CapitalCte = None,
-    scenarios: Scenarios = None,
-    volatility: Volatility = None,
-    risk_premium: RiskPremium = None,
-    growth: Growth = None,
-    seed: Seed = None,
 ) -> None:
     """Value long cash flows as the cheapest bond hedge plus the CTE of what is left to a total-return asset.
 
     If the cash-flow file has a `contract` column, the value is allocated to the contracts. With a `scenario` column,
     the cash flows vary with the scenarios of --returns. Exits with 1 if the value is unbounded.
     """
-    from jobs.analysis.long_question import Request, pose
+    from jobs.analysis.long_question import pose
     from jobs.analysis.static_control_result import answer, tables
     from jobs.workspace import open_workspace
     from monitor.inputs.returns import read_options
 
-    flags = _typed(cte=cte, strategy=strategy, capital_cte=capital_cte, scenarios=scenarios, seed=seed)
-    flags |= _typed(volatility=volatility, risk_premium=risk_premium, growth=growth)
     with open_workspace(context.obj) as workspace:
-        reading = laid_over(workspace.settings.reading, reading)
+        reading = laid_over(workspace.settings.reading, request.reading)
+        request = replace(request, reading=reading, flags={**request.flags, **_typed(strategy=strategy)})
         offered = read_options(options, reading) if options else []
         last_expiry = max((option.expiry for option in offered), default=0.0)
-        question = pose(workspace, Request(date, cashflows, block, returns, reading, flags), last_expiry)
+        question = pose(workspace, request, last_expiry)
     document = answer(question, offered)
-    title = f"Static control of {question.subject} on {date}, in {workspace.settings.currency}"
-    output.emit({"date": date} | document, *tables(title, document), "" if cashflows else workspace.settings.notice)
+    title = f"Static control of {question.subject} on {request.date}, in {workspace.settings.currency}"
+    notice = "" if request.cashflows else workspace.settings.notice
+    output.emit({"date": request.date} | document, *tables(title, document), notice)
 
 
 @reads_files
+@option_group("request", _request)
 def extensions(
     context: typer.Context,
-    reading: ReadOptions,
-    date: Date,
-    cashflows: CashFlowFile = None,
-    block: Block = None,
+    request: "Request",
     changes: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KIND.SETTING=VALUE", help="Such as monopole.rate=0.04. It may be repeated."),
     ] = None,
-    chart: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A .png or .svg file.  [default: a PNG in reports/]")
-    ] = None,
-    cte: Cte = None,
-    returns: Returns = None,
-    capital_cte: CapitalCte = None,
-    scenarios: Scenarios = None,
-    volatility: Volatility = None,
-    risk_premium: RiskPremium = None,
-    growth: Growth = None,
-    seed: Seed = None,
+    chart: ChartOption = None,
 ) -> None:
-    """Set every curve extension beside static control: value, duration, IRR, capital and implied hedge."""
+    """Set every curve extension beside static control: value, duration, IRR, capital and implied hedge.
+
+    With no --chart, the chart is a PNG in reports/.
+    """
     from jobs.analysis.extension_result import STATIC_CONTROL, compare
-    from jobs.analysis.long_question import Request, pose
+    from jobs.analysis.long_question import pose
     from jobs.workspace import open_workspace
     from monitor.reports.extension_chart import extension_chart
 
-    if (file_type := chart.suffix.lower()[1:] if chart else "png") not in _CHART_TYPES:
-        raise InputError(f"--chart: {chart} must end in .png or .svg.")
-    flags = _typed(cte=cte, capital_cte=capital_cte, scenarios=scenarios, seed=seed)
-    flags |= _typed(volatility=volatility, risk_premium=risk_premium, growth=growth)
+    date, file_type = request.date, chart.suffix.lower()[1:] if chart else "png"
     with open_workspace(context.obj) as workspace:
-        reading = laid_over(workspace.settings.reading, reading)
-        question = pose(workspace, Request(date, cashflows, block, returns, reading, flags))
+        question = pose(workspace, replace(request, reading=laid_over(workspace.settings.reading, request.reading)))
     compared = compare(question, changes or [])
     title = f"{question.subject} on {date} by each method, in {workspace.settings.currency}"
     horizon = float(question.spec.years[-1])
@@ -127,7 +123,7 @@ def extensions(
         *compared.tables(title),
         *(f"{method}: {failure}" for method, failure in compared.failures.items()),
         f"The chart is in {written}.",
-        "" if cashflows else workspace.settings.notice,
+        "" if request.cashflows else workspace.settings.notice,
     )
 
 

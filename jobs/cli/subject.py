@@ -12,7 +12,7 @@ import typer
 
 from jobs.analysis.subject import Side, Subject
 from jobs.cli.figures import parse_rate, rate_option
-from jobs.cli.options import date_option
+from jobs.cli.options import OneBlockOption, date_option
 from jobs.cli.reading import laid_over
 from monitor.errors import InputError
 from monitor.inputs.cashflows import read_cashflows
@@ -25,7 +25,6 @@ from valuation.types import Array
 if TYPE_CHECKING:
     from jobs.workspace import Workspace
 
-Block = Annotated[str | None, typer.Option("--block", help="The block, if there are several.")]
 Date = Annotated[
     dt.date | None, date_option("--date", "The close, and the files' valuation date. By default the latest.")
 ]
@@ -33,26 +32,30 @@ Liabilities = Annotated[
     Path | None, typer.Option("--cashflows", metavar="FILE", help="Liability cash flows, in place of a block.")
 ]
 Assets = Annotated[
-    Path | None, typer.Option("--asset-cashflows", metavar="FILE", help="The cash flows that those are backed by.")
+    Path | None, typer.Option("--asset-cashflows", metavar="FILE", help="The cash flows of the assets that back them.")
 ]
 FlatRate = Annotated[float | None, rate_option("--rate", "A flat annual rate, in place of the workspace's curve.")]
 ZeroRates = Annotated[
-    str | None, typer.Option("--zero-rates", metavar="1y=3%,10y=4%", help="Annual zero rates, likewise.")
+    str | None, typer.Option("--zero-rates", metavar="1y=3%,10y=4%", help="Annual zero rates, in place of that curve.")
 ]
 
 
 @dataclass(frozen=True)
 class Choice:
-    """What was typed."""
+    """What was typed. Its fields are an option group."""
 
-    root: Path
-    block: str | None
-    date: dt.date | None
-    cashflows: Path | None
-    asset_cashflows: Path | None
-    rate: float | None
-    zero_rates: str | None
+    context: typer.Context
     reading: ReadOptions
+    block: OneBlockOption = None
+    date: Date = None
+    cashflows: Liabilities = None
+    asset_cashflows: Assets = None
+    rate: FlatRate = None
+    zero_rates: ZeroRates = None
+
+    @property
+    def is_blank(self) -> bool:
+        return self == Choice(self.context, self.reading)
 
     @contextmanager
     def opened(self) -> Iterator[tuple[Subject, "Workspace | None"]]:
@@ -67,7 +70,7 @@ class Choice:
             return
         from jobs.analysis.standing import standing_on
 
-        with workspace_at(self.root, "give --cashflows with --rate or --zero-rates") as workspace:
+        with workspace_at(self.context.obj, "give --cashflows with --rate or --zero-rates") as workspace:
             if self.cashflows is None:
                 yield Subject.of_block(standing_on(workspace, workspace.block(self.block), self.date)), workspace
                 return

@@ -9,7 +9,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.figures import ChartOption, save_chart, wrote
-from jobs.cli.options import date_option
+from jobs.cli.options import OneBlockOption, date_option
 from jobs.cli.reading import laid_over, reads_files
 from monitor.errors import InputError
 from monitor.inputs.options import ReadOptions
@@ -20,7 +20,7 @@ def trade(
     context: typer.Context,
     reading: ReadOptions,
     date: Annotated[dt.date | None, date_option("--date", "The close to trade at. By default the latest.")] = None,
-    block: Annotated[str | None, typer.Option(help="The block, if there are several.")] = None,
+    block: OneBlockOption = None,
     bonds: Annotated[Path | None, typer.Option(metavar="FILE", help="Deal in these bonds, not in swaps.")] = None,
     aim: Annotated[
         float | None, typer.Option(metavar="SHARE", help="Bring each gap within this share of its warning level.")

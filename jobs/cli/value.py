@@ -7,7 +7,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.follow_up import follow_up
-from jobs.cli.options import BlockOption, date_option
+from jobs.cli.options import BlockOption, SeedOption, date_option
 from jobs.daily.months import is_opening_date
 from jobs.daily.openings import (
     FAILED_VALIDATION,
@@ -32,7 +32,7 @@ def value(
     date: Annotated[dt.date, date_option("--date", "The date that the policies are valued as at.")],
     curve_date: Annotated[dt.date | None, date_option("--curve-date", "Use the curve of this date.")] = None,
     paths: Annotated[int | None, typer.Option(min=2, max=MOST_PATHS, help="The number of random paths.")] = None,
-    seed: Annotated[int | None, typer.Option(min=0, max=2**32 - 1, help="The random seed.")] = None,
+    seed: SeedOption = None,
     key_rates: Annotated[bool, typer.Option("--key-rates", help="Work out the key-rate DV01s too.")] = False,
     block: BlockOption = None,
 ) -> None:

@@ -102,7 +102,7 @@ def test_an_unbounded_value_gets_advice_and_no_number(sample):
 @pytest.mark.parametrize(
     ("text", "options", "told"),
     [
-        ("time,amount\n9,1\n", ("--cte", 40), "--cte: it must be less than 1. It is a decimal"),
+        ("time,amount\n9,1\n", ("--cte", 40), "40 would be 4000%; write it as 40% or 0.4"),
         ("time,amount\n9,1\n", ("--capital-cte", 0.5), "must be above 0.6"),
         ("time,amount\n9,1\n", ("--growth", 0.08, "--risk-premium", 0.02), "not both"),
         ("time,amount\n9,1\n", ("--block", "fixed"), "not both"),
