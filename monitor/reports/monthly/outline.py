@@ -19,7 +19,7 @@ _CAVEATS: dict[str, Callable[[BlockMonth], bool]] = {
     "No asset data is held{} at the opening, so the assets are assumed matched until the first position.": (
         lambda block: block.last.assets_matched and bool(block.assets)
     ),
-    "The figures{} are provisional: an input is late, and an earlier one stands in.": (
+    "The figures{} are provisional: an input is late or out of date.": (
         lambda block: any(day.provisional for day in block.days)
     ),
     "An input has changed and the figures{} are not all restated yet; “almwatch run” does that.": (
