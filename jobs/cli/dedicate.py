@@ -43,8 +43,8 @@ def dedicate(
     long_rate: Annotated[float | None, rate_option("--long-rate", "The level that those two revert to.")] = None,
     drift: Annotated[float | None, rate_option("--drift", "For Ho-Lee, a year; 0 by default.")] = None,
     confidence: Annotated[
-        float, rate_option("--confidence", "The chance of a rate between the model's bounds.")
-    ] = 0.95,
+        float | None, rate_option("--confidence", "The chance of a rate between the model's bounds; 95% by default.")
+    ] = None,
     date: Annotated[dt.date | None, date_option("--date", "The valuation date, for files with dates.")] = None,
     cash: Annotated[bool, typer.Option("--cash", help="Let the portfolio start with cash as well as bonds.")] = False,
     widths: Annotated[bool, typer.Option(help="For risk control, give the cost at other widths of the bounds.")] = True,
@@ -68,6 +68,8 @@ def dedicate(
 
     if bounds and model:
         raise InputError("Give the bounds with --bounds or with --model, not both.")
+    if confidence is not None and not model:
+        raise InputError("--confidence would have no effect without --model.")
     if rate is not None and method != "immunize":
         raise InputError(f"--rate is for immunize; {method} reinvests at --min-rate.")
     short_rates = _short_rate_model(
@@ -76,7 +78,7 @@ def dedicate(
     owed, offered = read_cashflows(liabilities, date, reading), read_bond_list(bonds, date, reading)
     varying = read_rate_bounds(bounds, reading) if bounds else None
     if short_rates:
-        varying = short_rates.bounds(dedication.horizon(owed, offered), confidence)
+        varying = short_rates.bounds(dedication.horizon(owed, offered), 0.95 if confidence is None else confidence)
     limits = _bounds(method, varying, min_rate, max_rate)
     buyable = offered.with_cash() if cash else offered
     notes: list[str] = []

@@ -108,6 +108,7 @@ def test_many_dates_are_shown_by_year_and_drawn(dedicate, tmp_path):
         (("--min-rate", "6%", "--max-rate", "2%"), "is above the highest"),
         (("--model", "cir"), "needs --long-rate, --mean-reversion, --short-rate, --volatility"),
         (("--volatility", "1%"), "no effect without --model"),
+        (("--confidence", "90%"), "no effect without --model"),
         ((*VASICEK, "--drift", "1%"), "no effect with vasicek"),
         (("--rate", "3%"), "is for immunize"),
         (("--chart", "plan.pdf"), ".png or .svg"),

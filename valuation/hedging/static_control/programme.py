@@ -51,10 +51,14 @@ def tail_weights(losses: Array, level: float) -> Array:
 def optimise(losses: Array, payoffs: Array, prices: Array, level: float) -> Optimum | None:
     """The optimum, or None if the value is unbounded below."""
     count = len(losses)
+    if not losses.any():
+        # Every feasible weighting is then optimal, and the ties slow the simplex method. Any other losses find one.
+        other = optimise(np.cos(np.arange(count)), payoffs, prices, level)
+        return other and Optimum(np.zeros(len(prices)), other.weights)
     units = np.concatenate([[1.0], np.abs(payoffs).mean(axis=1)])
     units[units == 0] = 1.0
     scale = float(np.abs(losses).mean())
-    scaled = losses / (scale or 1.0)
+    scaled = losses / scale
     size = (1 - level) * count
     rows = np.vstack([np.ones(count), payoffs]) / units[:, None]
     totals = size * np.concatenate([[1.0], prices]) / units
