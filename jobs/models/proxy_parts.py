@@ -95,7 +95,7 @@ class _Cluster:
         try:
             import distributed
         except ImportError:
-            raise AlmwatchError("Calibrating on a cluster needs Dask: pip install 'almwatch[dask]'.") from None
+            raise AlmwatchError("Calibrating on a cluster needs almwatch's `dask` extra.") from None
         self._address = address
         try:
             client = distributed.Client(address, timeout=CLUSTER_WAIT_SECONDS, set_as_default=False)

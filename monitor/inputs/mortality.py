@@ -132,7 +132,7 @@ def _library_path(table_id: int) -> Path:
     """pymort's copy of a table. It is read like any other XTbML file, which spares importing pandas."""
     package = find_spec("pymort")
     if package is None or package.origin is None:
-        raise InputError(f"SOA table {table_id} needs pymort: pip install 'almwatch[mortality]'.")
+        raise InputError(f"SOA table {table_id} needs pymort: install almwatch with its `mortality` extra.")
     path = Path(package.origin).parent / "table_xml" / f"t{table_id}.xml"
     if not path.is_file():
         raise InputError(f"pymort has no SOA table {table_id}. Check the id, or give the path of its XTbML file.")
