@@ -11,7 +11,7 @@ from jobs.models.contract import Calibration, ModelInputs, Resources
 from jobs.models.proxy_design import Design, Stream, bump_steps, design_for
 from jobs.models.proxy_parts import Workshop, workshop
 from jobs.models.proxy_pricer import FORMAT, VERSION
-from jobs.models.proxy_runs import AccurateRuns, FittingRuns, full_value
+from jobs.models.proxy_runs import AccurateRuns, FittingRuns
 from jobs.models.proxy_settings import ProxySettings
 from jobs.models.proxy_validation import Estimate, FullRuns, Validation, validate
 from jobs.models.simulation import Simulation, standard_error
@@ -21,9 +21,9 @@ from valuation.curves.moves import MonthlyMoves
 from valuation.errors import ValuationError
 from valuation.types import BP, Array
 
-__all__ = ["Anchored", "ProxySettings", "calibrate_proxy", "fit_and_anchor", "full_value"]
-
 _FITTING_PART, _VALIDATION_PART = 256, 7
+_SECOND_FIT = 4
+"""The curves of a second fit, as a multiple of the first's."""
 _SECOND_LOOK = 4
 """How many times the paths validation is repeated with, when noise leaves a check in doubt."""
 
@@ -82,30 +82,42 @@ def fit_and_anchor(
 def calibrate_proxy(
     simulation: Simulation, settings: ProxySettings, inputs: ModelInputs, moves: MonthlyMoves, resources: Resources
 ) -> Calibration:
+    """A proxy that narrowly fails is fitted once more, to more curves, and is judged on the same validation runs."""
     design, drivers = design_for(settings, inputs, moves), list(settings.drivers)
     with workshop(simulation, resources) as shop:
-        observations = _fitting_runs(shop, design, settings, inputs.seed)
+        observations = _fitting_runs(shop, "Running the calibration curves", design, settings, inputs.seed)
         anchor = _accurate(shop, "Valuing the opening", AccurateRuns(design.validation[:1], drivers, inputs.seed, 1.0))
-        resources.progress("Choosing terms", 0, 1)
-        anchored = fit_and_anchor(design, observations, _estimate(anchor[0][:, 0]), simulation.account_value, settings)
-        resources.progress("Choosing terms", 1, 1)
+
+        def fitted(step: str, design: Design, runs: Observations) -> Anchored:
+            resources.progress(step, 0, 1)
+            anchored = fit_and_anchor(design, runs, _estimate(anchor[0][:, 0]), simulation.account_value, settings)
+            resources.progress(step, 1, 1)
+            return anchored
+
+        anchored = fitted("Choosing terms", design, observations)
         for look, step in enumerate(("Validating", "Validating on more paths")):
             seed, effort = Stream.VALIDATION_PATHS.seed(inputs.seed, look), settings.validation_effort
             batches = _accurate(shop, step, AccurateRuns(design.validation, drivers, seed, effort * _SECOND_LOOK**look))
-            validation = validate(anchored.proxy, design, _full_runs(batches, anchor), anchored.scale, settings)
+            full = _full_runs(batches, anchor)
+            validation = validate(anchored.proxy, design, full, anchored.scale, settings)
             if not validation.in_doubt:
                 break
+        if validation.narrowly_failed and anchored.fit.stop == "criterion":
+            design = design_for(settings.model_copy(update={"curves": settings.curves * _SECOND_FIT}), inputs, moves)
+            observations = _fitting_runs(shop, "Running more calibration curves", design, settings, inputs.seed)
+            anchored = fitted("Choosing terms again", design, observations)
+            validation = validate(anchored.proxy, design, full, anchored.scale, settings)
     return anchored.calibration(validation, inputs.date, inputs.seed)
 
 
-def _fitting_runs(shop: Workshop, design: Design, settings: ProxySettings, seed: int) -> Observations:
+def _fitting_runs(shop: Workshop, step: str, design: Design, settings: ProxySettings, seed: int) -> Observations:
     steps = bump_steps(design, design.fitting) if settings.fit_slopes else None
     parts = []
     for number, start in enumerate(range(0, len(design.fitting), _FITTING_PART)):
         rows = slice(start, start + _FITTING_PART)
         part_seed, part_steps = Stream.FITTING_PATHS.seed(seed, number), None if steps is None else steps[rows]
         parts.append(FittingRuns(design.fitting[rows], list(settings.drivers), part_seed, part_steps))
-    values, slopes = zip(*shop.do("Running the calibration curves", parts), strict=True)
+    values, slopes = zip(*shop.do(step, parts), strict=True)
     return Observations(design.fitting, np.concatenate(values), None if steps is None else np.concatenate(slopes))
 
 

@@ -11,6 +11,7 @@ from proxies.proxy import Proxy
 from proxies.validation import Check
 from valuation.types import BP, Array
 
+_NARROW = 3
 _MEASURES = {
     "value_bp": ("PVFB", "bp"),
     "change_bp": ("Change since opening", "bp"),
@@ -58,6 +59,12 @@ class Validation:
         """Whether more paths might reverse the verdict."""
         checks = self.checks
         return any(check.in_doubt for check in checks) and all(check.passed or check.in_doubt for check in checks)
+
+    @property
+    def narrowly_failed(self) -> bool:
+        """Whether it failed by so little that a fit to more curves might pass."""
+        failed = [check for check in self.checks if not check.passed]
+        return bool(failed) and all(check.error <= _NARROW * check.tolerance for check in failed)
 
     def summary(self) -> dict[str, Any]:
         return {"checks": [check.to_json() for check in self.checks], "notes": self.notes}

@@ -91,6 +91,18 @@ def test_validation_catches_fitting_runs_that_are_biased():
     assert "Key-rate DV01, ordinary moves" in failed(calibrated(Tilted()))
 
 
+@pytest.mark.parametrize(("share_of_error", "curves", "passed"), [(0.7, 256, True), (0.2, 64, False)])
+def test_only_a_narrow_failure_is_fitted_again_to_more_curves(share_of_error, curves, passed):
+    def attempt(tolerance):
+        loose = {"value_bp": 1e3, "change_bp": 1e3, "parallel_dv01_percent": 1e3, "key_rate_dv01_percent": 1e3}
+        far = loose | {"key_rate_dv01_percent": tolerance}
+        return calibrated(Toy(pairs=4096), curves=64, tolerances=loose, far_tolerances=far)
+
+    first_error = attempt(1e3).validation["checks"][-1]["error"]
+    calibration = attempt(share_of_error * first_error)
+    assert (calibration.document["fit"]["points"], calibration.passed) == (curves, passed)
+
+
 def test_noise_in_the_full_model_fails_nothing_but_is_reported():
     tight = {"value_bp": 0.05}
     calibrations = [calibrated(Toy(pairs=1), seed=seed, curves=256, tolerances=tight) for seed in range(12)]
