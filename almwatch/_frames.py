@@ -64,7 +64,7 @@ def run(workspace: Path | str, *, through: dt.date | str | None = None) -> pd.Da
         error = kind("\n".join(failure.message for failure in result.failures))
         error.exit_code = result.exit_code
         raise error
-    return _frame(sorted([*result.days, *result.restated], key=lambda day: (day.date, day.block)))
+    return _frame(result.computed)
 
 
 def _date(given: dt.date | str | None) -> dt.date | None:

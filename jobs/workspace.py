@@ -4,7 +4,7 @@ import datetime as dt
 import os
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 
@@ -38,10 +38,13 @@ class Workspace:
 
     @cached_property
     def database(self) -> Database:
-        database = Database(os.environ.get("ALMWATCH_DATABASE_URL") or self.settings.database, self.root)
-        self._cleanup.callback(database.close)
+        database = self._connect()
         prepare(database)
         return database
+
+    def _connect(self) -> Database:
+        url = os.environ.get("ALMWATCH_DATABASE_URL") or self.settings.database
+        return self._cleanup.enter_context(closing(Database(url, self.root)))
 
     @cached_property
     def curves(self) -> CurveBook:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from valuation.hedging.tolerances import shares
 from valuation.types import BP, Array
 
 
@@ -26,10 +27,6 @@ def measure_gaps(
 ) -> Gaps:
     return Gaps(
         key_rates=(liability_dv01 - asset_dv01) / abs(pvfb) / BP,
-        mix=0.5 * float(np.abs(_shares(asset_dv01) - _shares(liability_dv01)).sum()),
+        mix=0.5 * float(np.abs(shares(asset_dv01) - shares(liability_dv01)).sum()),
         convexity=(asset_second - liability_second) / abs(pvfb),
     )
-
-
-def _shares(dv01: Array) -> Array:
-    return dv01 / (np.abs(dv01).sum() or 1.0)

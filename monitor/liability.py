@@ -9,6 +9,9 @@ import numpy as np
 from valuation.curves.zero_bonds import ZeroBonds
 from valuation.types import BP, Array
 
+PROXIED_METHODS = ("proxy", "full model")
+"""The methods that value a block that has a proxy."""
+
 
 @dataclass(frozen=True)
 class Market:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
+from jobs.analysis.subject import provisional_cautions
 from jobs.daily.basis import DayBasis
 from jobs.daily.months import settled_date
 from jobs.settings.model import BlockSettings
@@ -111,7 +112,7 @@ def _from_day(connection: sa.Connection, stored: StoredDay, position_today: int 
     day, opening = stored.day, read_opening(connection, stored.day.proxy_id)
     tenors = opening.spec.key_tenors
     rates, liability_dv01 = (np.array([each[tenor] for tenor in tenors]) for each in (day.rates, day.dv01))
-    cautions = [f"The figures are provisional: {reason}." for reason in day.provisional_reasons]
+    cautions = provisional_cautions(day.provisional_reasons)
     if not day.in_domain and day.method == "proxy":
         cautions.append(f"The market of {day.date} is outside the proxy's range, so its figures are extrapolated.")
 
@@ -140,7 +141,7 @@ def _from_opening(connection: sa.Connection, opening: Opening, positions: dict[d
             reasons = [*reasons, f"the assets of {assets.date} stand in for those of {opening.date}"]
     else:
         assets = AssetPosition.matched_to(liability, opening.date)
-    cautions = _noted(assets, [f"The figures are provisional: {reason}." for reason in reasons])
+    cautions = _noted(assets, provisional_cautions(reasons))
     held = assets.sensitivities(opening.spec, opening.market.rates, opening.market.rates)
     exposure = Exposure(liability.pvfb, liability.dv01, liability.second_derivative, *held)
     return Standing(opening.date, opening, opening.market, exposure, assets, opening.market.rates, cautions)
@@ -148,5 +149,5 @@ def _from_opening(connection: sa.Connection, opening: Opening, positions: dict[d
 
 def _noted(assets: AssetPosition, cautions: list[str]) -> list[str]:
     matched = f"There is no asset data: the assets are taken as matched to the liability's DV01s of {assets.date}."
-    stale = [f"The figures are provisional: {reason}." for reason in assets.provisional_reasons]
+    stale = provisional_cautions(assets.provisional_reasons)
     return list(dict.fromkeys([matched] * assets.matched + cautions + stale))

@@ -100,4 +100,8 @@ def heading_of(opening: Opening) -> dict[str, Any]:
 
 
 def opening_cautions(opening: Opening) -> list[str]:
-    return [f"The figures are provisional: {reason}." for reason in opening.provisional_reasons]
+    return provisional_cautions(opening.provisional_reasons)
+
+
+def provisional_cautions(reasons: list[str]) -> list[str]:
+    return [f"The figures are provisional: {reason}." for reason in reasons]

@@ -1,8 +1,8 @@
 """A stand-in for a workspace, on which a job can be tried without changing the real one."""
 
 import datetime as dt
-import os
 import tomllib
+from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from monitor.inputs.tables.text import read_text
 from monitor.store.curves import read_curves, save_curves
 from monitor.store.database import Database
 from monitor.store.openings import read_opening_bases
-from monitor.store.schema import VERSION_TABLE, prepare
+from monitor.store.schema import VERSION_TABLE
 
 _NEEDED_TO_READ = ("version", "reading", "curves", "calendar")
 
@@ -27,12 +27,8 @@ _NEEDED_TO_READ = ("version", "reading", "curves", "calendar")
 class Rehearsal(Workspace):
     """It has the workspace's files, and a scratch database of its own."""
 
-    @cached_property
-    def database(self) -> Database:
-        database = Database("sqlite:///rehearsal.db", self.scratch)
-        self._cleanup.callback(database.close)
-        prepare(database)
-        return database
+    def _connect(self) -> Database:
+        return self._cleanup.enter_context(closing(Database("sqlite:///rehearsal.db", self.scratch)))
 
     @cached_property
     def latest_openings(self) -> dict[str, dt.date]:
@@ -41,8 +37,7 @@ class Rehearsal(Workspace):
 
     def look_at_real_database(self) -> None:
         """Copy its curves, and note how far each block has come. It is neither created nor migrated."""
-        real = Database(os.environ.get("ALMWATCH_DATABASE_URL") or self.settings.database, self.root)
-        self._cleanup.callback(real.close)
+        real = super()._connect()
         if real.sqlite_file and not real.sqlite_file.exists():
             return
         with real.read() as connection:

@@ -9,9 +9,9 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.options import BlockOption, block_option, date_option
-from jobs.cli.reading import laid_over, reads_files
+from jobs.cli.reading import reads_files
 from monitor.assets import AssetPosition
-from monitor.inputs.options import ReadOptions
+from monitor.inputs.options import ReadOptions, laid_over
 from monitor.reports.assets import holdings_table, positions_table
 from valuation.types import BP, Array
 

@@ -10,11 +10,11 @@ import typer
 from jobs.cli import output
 from jobs.cli.follow_up import follow_up
 from jobs.cli.options import check_period, date_argument, date_option, parse_date
-from jobs.cli.reading import laid_over, reads_files
+from jobs.cli.reading import reads_files
 from jobs.curves import decide_held, import_curves
 from jobs.workspace import Workspace, open_workspace
 from monitor.errors import InputError
-from monitor.inputs.options import CurveReadOptions
+from monitor.inputs.options import CurveReadOptions, laid_over
 from monitor.reports.table import Column, Style, Table
 from monitor.store.curves import State, read_curves
 

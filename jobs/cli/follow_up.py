@@ -14,6 +14,6 @@ def follow_up(workspace: Workspace, progress: Progress | None = None) -> list[st
     with workspace.lock(), nullcontext(progress) if progress else output.progress_bars() as shown:
         result = restate(workspace, shown)
         publish(workspace, result)
-    dates = sorted({day.date for day in (*result.days, *result.restated)})
+    dates = sorted({day.date for day in result.computed})
     span = f"{dates[0]}" + f" to {dates[-1]}" * (len(dates) > 1) if dates else ""
     return [f"Recomputed the figures of {span}."] * bool(dates) + [failure.message for failure in result.failures]

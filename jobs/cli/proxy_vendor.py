@@ -9,9 +9,9 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.options import BlockOption, date_option
-from jobs.cli.reading import laid_over, reads_files
+from jobs.cli.reading import reads_files
 from monitor.errors import InputError
-from monitor.inputs.options import ReadOptions
+from monitor.inputs.options import ReadOptions, laid_over
 from monitor.reports.validation_tables import checks_table
 
 OpeningDate = Annotated[dt.date, date_option("--date", "A month's last business day.")]

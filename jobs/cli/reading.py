@@ -14,9 +14,7 @@ from pydantic import ValidationError
 
 from jobs.cli.option_groups import Command, option_group
 from monitor.errors import InputError
-from monitor.inputs.options import DateOrder, DecimalMark, Options, ReadOptions, Units, laid_over
-
-__all__ = ["laid_over", "reads_files"]
+from monitor.inputs.options import DateOrder, DecimalMark, Options, ReadOptions, Units
 
 _COLUMN_HELP = "Read the file's column FROM as TO; TO may be 'ignore'. Repeat it for each column."
 

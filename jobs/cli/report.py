@@ -6,8 +6,7 @@ import typer
 
 from jobs.cli import output
 from jobs.cli.options import month_argument
-from jobs.logs import log
-from jobs.workspace import Workspace, open_workspace
+from jobs.workspace import open_workspace
 
 
 def report(context: typer.Context, month: Annotated[str, month_argument("The month to report on.")]) -> None:
@@ -15,6 +14,7 @@ def report(context: typer.Context, month: Annotated[str, month_argument("The mon
 
     It reads the stored results and values nothing. A month that is not over is reported as far as it has been run.
     """
+    from jobs.outputs.dashboard import refresh_or_warn
     from jobs.outputs.report import write_facts
     from jobs.outputs.report_facts import read_facts
     from monitor.reports.monthly.outline import in_brief
@@ -22,18 +22,9 @@ def report(context: typer.Context, month: Annotated[str, month_argument("The mon
     with open_workspace(context.obj) as workspace, workspace.lock():
         facts = read_facts(workspace, month)
         files = write_facts(workspace, facts)
-        _link_from_dashboard(workspace)
+        refresh_or_warn(workspace, "The report is written, but the dashboard could not be refreshed")
     summary = in_brief(facts)
     output.emit({"month": month, "summary": summary, "files": files}, "\n".join(summary) + "\n", *map(str, files))
-
-
-def _link_from_dashboard(workspace: Workspace) -> None:
-    from jobs.outputs.dashboard import refresh_dashboard
-
-    try:
-        refresh_dashboard(workspace)
-    except OSError as error:
-        log.warning("The report is written, but the dashboard could not be refreshed: %s", error)
 
 
 COMMANDS = {"report": report}

@@ -63,7 +63,7 @@ def _show(workspace: Workspace, result: RunResult, date: dt.date | None, warning
         "warnings": warnings,
         "errors": [failure.message for failure in result.failures],
     }
-    days = sorted([*result.days, *result.restated], key=lambda day: (day.date, day.block))
+    days = result.computed
     recent = [day for day in days if day.date >= days[-_MOST_ROWS_SHOWN:][0].date]
     if result.changed:
         counts = {name: len(getattr(result, name)) for name in ("days", "restated", "missed", "calibrated")}

@@ -11,9 +11,9 @@ from jobs.cli import output
 from jobs.cli.figures import ChartOption, rate_option
 from jobs.cli.option_groups import option_group
 from jobs.cli.options import SeedOption, block_option, date_option
-from jobs.cli.reading import laid_over, reads_files
+from jobs.cli.reading import reads_files
 from monitor.files import safe_name, write_atomically
-from monitor.inputs.options import ReadOptions
+from monitor.inputs.options import ReadOptions, laid_over
 from valuation.hedging.static_control.settings import Strategy
 
 if TYPE_CHECKING:

@@ -13,10 +13,9 @@ import typer
 from jobs.analysis.subject import Side, Subject
 from jobs.cli.figures import parse_rate, rate_option
 from jobs.cli.options import OneBlockOption, date_option
-from jobs.cli.reading import laid_over
 from monitor.errors import InputError
 from monitor.inputs.cashflows import read_cashflows
-from monitor.inputs.options import ReadOptions
+from monitor.inputs.options import ReadOptions, laid_over
 from valuation.curves.moves import MonthlyMoves
 from valuation.curves.spec import CurveSpec
 from valuation.curves.tenors import tenor_label, tenor_years

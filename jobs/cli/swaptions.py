@@ -9,9 +9,9 @@ import typer
 from jobs.cli import output
 from jobs.cli.figures import ChartOption, rate_option, save_chart, wrote
 from jobs.cli.options import date_option
-from jobs.cli.reading import laid_over, reads_files
+from jobs.cli.reading import reads_files
 from jobs.cli.subject import FlatRate, ZeroRates, curve_date, typed_curve, workspace_at
-from monitor.inputs.options import ReadOptions
+from monitor.inputs.options import ReadOptions, laid_over
 from valuation.curves.tenors import tenor_label
 from valuation.types import BP
 

@@ -10,9 +10,9 @@ import typer
 from jobs.cli import output
 from jobs.cli.figures import ChartOption, save_chart, wrote
 from jobs.cli.options import OneBlockOption, date_option
-from jobs.cli.reading import laid_over, reads_files
+from jobs.cli.reading import reads_files
 from monitor.errors import InputError
-from monitor.inputs.options import ReadOptions
+from monitor.inputs.options import ReadOptions, laid_over
 
 
 @reads_files

@@ -5,10 +5,9 @@ import datetime as dt
 from jobs.daily.openings import no_progress
 from jobs.daily.result import RunResult
 from jobs.daily.run import run_days
-from jobs.logs import log
 from jobs.models.contract import Progress
 from jobs.operations.notify import notify
-from jobs.outputs.dashboard import refresh_dashboard
+from jobs.outputs.dashboard import refresh_or_warn
 from jobs.workspace import Workspace
 from monitor.errors import InputError
 
@@ -27,7 +26,4 @@ def publish(workspace: Workspace, result: RunResult) -> None:
     """Send the mail and refresh the dashboard. The figures are stored by now, so trouble with either is only logged."""
     notify(workspace)
     if result.changed or result.exit_code != InputError.exit_code:
-        try:
-            refresh_dashboard(workspace)
-        except OSError as error:
-            log.warning("The dashboard is out of date: %s", error)
+        refresh_or_warn(workspace, "The dashboard is out of date")

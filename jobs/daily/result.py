@@ -41,6 +41,11 @@ class RunResult:
     """The first business day asked for whose curve has not come."""
 
     @property
+    def computed(self) -> list[Day]:
+        """The days stored or restated, in order of date and block."""
+        return sorted([*self.days, *self.restated], key=lambda day: (day.date, day.block))
+
+    @property
     def changed(self) -> bool:
         return bool(self.days or self.restated or self.missed or self.calibrated or self.closed)
 

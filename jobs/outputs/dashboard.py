@@ -8,6 +8,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from jobs.daily.basis import DayBasis
+from jobs.logs import log
 from jobs.workspace import Workspace
 from monitor.calendar import month_end, month_start
 from monitor.reports.dashboard.facts import BlockFacts, Facts
@@ -39,6 +40,14 @@ def refresh_dashboard(workspace: Workspace) -> list[Path]:
         # The page comes last, so that it never asks for a file that is not there yet.
         site.keep_text("index.html", index_page(facts, months, models, reports))
     return [site.files[-1], *site.files[:-1]]
+
+
+def refresh_or_warn(workspace: Workspace, warning: str) -> None:
+    """For a job whose own work is done, and which a file that cannot be replaced should not fail."""
+    try:
+        refresh_dashboard(workspace)
+    except OSError as error:
+        log.warning("%s: %s", warning, error)
 
 
 def _keep_month(site: Site, connection: sa.Connection, month: str, stored: str, starts: Mapping[str, dt.date]) -> str:

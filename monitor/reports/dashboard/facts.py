@@ -7,6 +7,7 @@ from functools import cached_property
 
 from monitor.alerts.policy import Alert, Step
 from monitor.day import ByTenor, Day
+from monitor.liability import PROXIED_METHODS
 from monitor.limits import Reading
 from monitor.reports.dashboard.totals import Row, lacking, total_of
 from monitor.reports.monthly.wording import Money
@@ -30,7 +31,7 @@ class BlockFacts:
 
     @property
     def has_proxy(self) -> bool:
-        return self.opening.valuation["method"] in ("proxy", "full model")
+        return self.opening.valuation["method"] in PROXIED_METHODS
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from monitor.alerts.policy import Step
 from monitor.breakage import Breakage
 from monitor.closing import Closing
 from monitor.day import ByTenor, Day
+from monitor.liability import PROXIED_METHODS
 from monitor.opening import Opening
 from monitor.store.curves import StoredCurve
 from monitor.store.days import MissedDay, StoredDay
@@ -48,7 +49,7 @@ class BlockMonth:
     @property
     def has_proxy(self) -> bool:
         """True also where the full model stands in for one."""
-        return self.opening.valuation.method in ("proxy", "full model")
+        return self.opening.valuation.method in PROXIED_METHODS
 
     @property
     def awaits_runs(self) -> bool:
